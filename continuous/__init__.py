@@ -1,0 +1,1 @@
+"""Terminal densities and headways: pure functions on arrays."""

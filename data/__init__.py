@@ -1,0 +1,1 @@
+"""What comes in: the scenario, demand readers, distances and the bundled tables."""

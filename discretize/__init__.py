@@ -1,0 +1,1 @@
+"""Sites, territories, lanes and their planned cost."""

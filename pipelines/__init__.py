@@ -1,0 +1,1 @@
+"""The steps joined up: command line, plan folder, exports and report."""

@@ -1,0 +1,1 @@
+"""Routes, empty moves and the audit."""
