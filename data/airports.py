@@ -1,0 +1,71 @@
+"""The airports that a plan may use, and the hub that a scenario names."""
+
+from difflib import get_close_matches
+
+import numpy as np
+import pandas as pd
+import shapely
+
+from . import bundled
+from .errors import InputError
+from .geo import Plane, distance, unit_vectors
+from .journal import Journal
+from .region import KM
+from .shapes import to_plane
+from .wording import some
+
+COLUMNS = ["code", "name", "lat", "lon"]
+NEARBY_KM = 40
+"""An airport this close outside the service area serves it, as Cincinnati's serves Ohio."""
+FALLBACK_AIRPORTS = 3
+
+
+def real_airports(
+    service_area: shapely.Geometry, plane: Plane, in_us: bool, journal: Journal
+) -> pd.DataFrame:
+    """The bundled airports in the service area, and those close by in the same countries."""
+    airports = bundled.airports()
+    if in_us:
+        airports = airports[airports["country"] == "US"]
+    points = unit_vectors(airports["lat"], airports["lon"])
+    region = to_plane(service_area, plane)
+    places = shapely.points(plane.flatten(points))
+    shapely.prepare(region)
+    near = shapely.dwithin(region, places, NEARBY_KM * KM * plane.radius)
+    inside = airports["country"][shapely.contains(region, places)].value_counts()
+    # A rough border takes in the odd foreign airport; a country that is served has a fair share.
+    countries = inside.index[(inside >= 3) | (inside >= 0.1 * inside.sum())]
+    usable = near & (airports["country"].isin(countries).to_numpy() | inside.empty)
+    if not usable.any():
+        gaps = distance(points, plane.axes[2], plane.radius)
+        usable = np.isin(np.arange(len(airports)), np.argsort(gaps)[:FALLBACK_AIRPORTS])
+        journal.warnings.append(
+            f"No bundled airport lies in the region, so the nearest are offered: "
+            f'{some(airports["code"][usable])}. For others, set sites.airports to "anywhere" '
+            "or to a table of your own."
+        )
+    return airports.loc[usable, COLUMNS].reset_index(drop=True)
+
+
+def find_hub(
+    hub: str | tuple[float, float], airports: pd.DataFrame | None
+) -> tuple[str, float, float] | None:
+    """Name, latitude and longitude of the hub in `sites.hub`; None if cost is to decide."""
+    if not isinstance(hub, str):
+        return "Hub", hub[0], hub[1]
+    code = hub.strip().upper()
+    if code == "AUTO":
+        return None
+    world = bundled.airports()
+    known = pd.concat([airports, world, world.assign(code=world["icao"])])
+    match = known[known["code"].str.upper() == code]
+    if len(match):
+        return str(match["name"].iloc[0]), float(match["lat"].iloc[0]), float(match["lon"].iloc[0])
+    local = world if airports is None else airports
+    named = local["code"][local["name"].str.upper().str.contains(code, regex=False)]
+    like = list(named[:3]) or get_close_matches(code, list(local["code"]), 3)
+    raise InputError(
+        f'sites.hub is "{hub}", which is no airport that we know. '
+        + (f"Did you mean {some(like)}? " if like else "")
+        + 'Give an airport code, [lat, lon] or "auto".'
+    )

@@ -1,0 +1,60 @@
+"""The tables that ship with the package. `tools/build_tables.py` rebuilds them."""
+
+from functools import cache
+from pathlib import Path
+
+import pandas as pd
+import shapely
+
+TABLES = Path(__file__).parent / "tables"
+
+US_POPULATION = 328_908_642
+"""People in the bundled ZIP codes of the contiguous states."""
+
+OFFSHORE = frozenset({"AK", "HI", "PR", "VI", "GU", "AS", "MP", "MH", "AA", "AE", "AP"})
+"""Postal codes of the places that no truck reaches from the contiguous states."""
+
+
+@cache
+def _table(name: str) -> pd.DataFrame:
+    return pd.read_parquet(TABLES / f"{name}.parquet")
+
+
+def zip_codes() -> pd.DataFrame:
+    """Every US ZIP code. Those without residents have no area, and military ones no location."""
+    table = _table("zip_codes")
+    return table.assign(name=table["place"] + ", " + table["state"])
+
+
+def counties() -> pd.DataFrame:
+    """US counties by FIPS code, each at its centre of population."""
+    table = _table("counties")
+    return table.assign(name=table["name"] + ", " + table["state"])
+
+
+def states() -> pd.DataFrame:
+    """US states and territories: `state` (postal code), `fips`, `name` and `outline`."""
+    table = _table("states")
+    return table.assign(outline=shapely.from_wkb(table["outline"].to_numpy()))
+
+
+def contiguous_states() -> pd.DataFrame:
+    """The 48 states and the District of Columbia."""
+    table = states()
+    return table[~table["state"].isin(OFFSHORE)].reset_index(drop=True)
+
+
+def airports() -> pd.DataFrame:
+    """The world's civil airports with a long paved runway."""
+    return _table("airports").copy()
+
+
+def zip_code_zones() -> pd.DataFrame:
+    """The default demand table: the contiguous states' ZIP codes with people."""
+    table = zip_codes()
+    table = table[(table["population"] > 0) & ~table["state"].isin(OFFSHORE)]
+    # An assumption: outside metropolitan areas, a resident sends half as many parcels.
+    weight = table["population"].where(table["metropolitan"], table["population"] / 2)
+    columns = ["id", "name", "state", "county", "lat", "lon", "area_sq_mi"]
+    table = table[[*columns, "population", "housing_units"]]
+    return table.assign(pickup_weight=weight).reset_index(drop=True)
