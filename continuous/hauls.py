@@ -1,0 +1,115 @@
+"""How far parcels go on the long haul, worked out between a few hundred cells of zones."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from ..data import geo
+from ..data.inputs import Inputs, flows_between
+from ..data.terms import Array, Index
+from .subregions import PARCELS, group_mean
+
+CELLS = 256
+BANDS = 5  # of distance, where flows depend on it
+# Two points of one disc lie a mean 128/(45π) radii apart, and a root-mean-square one radius.
+WITHIN_CELL = (128 / (45 * np.pi)) ** 2
+
+
+@dataclass(frozen=True)
+class Hauls:
+    """Ground long haul from each subregion (columns), in bands of equally many destinations."""
+
+    share: Array  # of the parcels picked up
+    distance: Array  # mean, in a straight line
+    leaving: Array  # chance of leaving the breakbulk's territory, over that of a random parcel
+
+    @staticmethod
+    def at(distance: Array) -> "Hauls":
+        """One band, at this mean distance to all deliveries."""
+        return Hauls(np.ones((1, len(distance))), distance[None], np.ones((1, len(distance))))
+
+
+@dataclass(frozen=True)
+class Cells:
+    of_zone: Index
+    points: Array
+    distances: Array  # mean between two cells' customers
+    deferred: Array  # parcels a day between two cells
+    independent: bool  # whether a parcel's destination is independent of its origin
+
+    def total(self, values: Array) -> Array:
+        return np.asarray(np.bincount(self.of_zone, values), float)
+
+    def mean_distance(self) -> Array:
+        """For each zone, the mean distance that its deferred parcels go."""
+        flows = self.deferred + 1e-12
+        return np.asarray((flows * self.distances).sum(axis=1) / flows.sum(axis=1))[self.of_zone]
+
+    def hauls(self, territory_area: Array) -> Hauls:
+        """The zones' hauls, given the area of a breakbulk's territory around each cell."""
+        if self.independent:
+            return Hauls.at(self.mean_distance())
+        flows = self.deferred + 1e-12
+        attraction = flows.sum(axis=0) / flows.sum()
+        order = np.argsort(self.distances, axis=1, kind="stable")
+        nearer = np.cumsum(attraction[order], axis=1) - attraction[order] / 2
+        band = np.empty_like(order)
+        np.put_along_axis(band, order, (nearer * BANDS).astype(np.intp), axis=1)
+        leaves = 1 - _same_disc(self.distances, territory_area[:, None]) + 1e-9
+        members = np.stack([flows * (band == number) for number in range(BANDS)])
+        parcels = members.sum(axis=2) + 1e-300
+        columns = (
+            parcels / parcels.sum(axis=0),
+            (members * self.distances).sum(axis=2) / parcels,
+            (members * leaves).sum(axis=2) / parcels / (leaves @ attraction),
+        )
+        return Hauls(*(column[:, self.of_zone] for column in columns))
+
+
+def make_cells(inputs: Inputs) -> Cells:
+    zones, radius = inputs.zones, inputs.scenario.earth_radius
+    points = geo.unit_vectors(zones["lat"], zones["lon"])
+    parcels, area = zones[PARCELS].to_numpy().sum(axis=1), zones["area"].to_numpy()
+    labels = geo.equal_groups(points, np.sqrt(parcels * area), CELLS)
+    centres = geo.centres(points, parcels, labels)
+    scatter = geo.distance(points, centres[labels], radius) ** 2 + area / (2 * np.pi)
+    spread = group_mean(scatter, parcels, labels)
+    between = geo.distance_matrix(centres, centres, radius)
+    parts = [
+        pd.DataFrame({"flow_group": zones["flow_group"], "cell": labels, "parcels": zones[column]})
+        for column in ("deferred_pickups", "deferred")
+    ]
+    return Cells(
+        of_zone=labels,
+        points=centres,
+        distances=np.sqrt(between**2 + WITHIN_CELL * (spread[:, None] + spread)),
+        deferred=flows_between(inputs.flows, *parts),
+        independent=zones["flow_group"].nunique() == 1,
+    )
+
+
+def central_hub(inputs: Inputs, cells: Cells) -> tuple[str, float, float]:
+    """The hub that is given or must stay, else the place nearest to express parcels on average."""
+    if inputs.hub is not None:
+        return inputs.hub
+    listed = inputs.sites[inputs.sites["kind"] == "hub"]
+    if (listed["status"] == "fixed").any():
+        places = listed[listed["status"] == "fixed"]
+    elif len(listed) and not inputs.scenario.sites.allow_new:
+        places = listed
+    elif inputs.airports is not None:
+        places = inputs.airports
+    else:
+        lat, lon = geo.lat_lon(cells.points)
+        places = pd.DataFrame({"name": "Hub", "lat": lat, "lon": lon})
+    express = cells.total((inputs.zones["express"] + inputs.zones["express_pickups"]).to_numpy())
+    away = geo.distance_matrix(geo.unit_vectors(places["lat"], places["lon"]), cells.points, 1.0)
+    best = places.iloc[int((away @ express).argmin())]
+    return str(best["name"]), float(best["lat"]), float(best["lon"])
+
+
+def _same_disc(distance: Array, area: Array) -> Array:
+    """Chance that a point this far from a random point of a disc lies in it too."""
+    t = np.minimum(distance / (2 * np.sqrt(area / np.pi)), 1.0)
+    return np.asarray(2 / np.pi * (np.arccos(t) - t * np.sqrt(1 - t**2)))

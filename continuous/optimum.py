@@ -1,0 +1,116 @@
+"""The best design of one system: its densities, then the deferred parcels that fly."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from ..data.terms import SIDES, Array
+from . import search
+from .blur import WIDTH, Blur
+from .hauls import Cells
+from .system import Densities, System, long_haul, total_cost
+
+FEW_TERMINALS = 10  # under this many, a density says little
+
+
+@dataclass(frozen=True)
+class Surroundings:
+    """What refinement needs to know of the zones' neighbours."""
+
+    blur: Blur  # of express and deferred parcels, each delivered and picked up
+    cells: Cells
+
+
+def optimise(
+    system: System, counts: Mapping[str, float], surroundings: Surroundings | None = None
+) -> tuple[System, Densities]:
+    """The system as finally loaded, and its densities. `counts` fixes the number of some kinds."""
+    densities = search.scaled_to(system, search.first_guess(system), counts)
+    kinds = list(densities)
+    if surroundings is None:
+        for _ in range(2):
+            densities = search.improve(system, densities, kinds, counts, search.WIDE)
+    else:
+        for offsets in (search.WIDE, search.NEAR, search.NEAR):
+            system, densities = _look_around(system, densities, surroundings)
+            densities = search.scaled_to(system, densities, counts)
+            densities = search.improve(system, densities, kinds, counts, offsets)
+        whole = _whole_counts(system, densities, counts)
+        if whole != counts:
+            counts, densities = whole, search.scaled_to(system, densities, whole)
+            system, densities = _look_around(system, densities, surroundings)
+    densities = search.settle(system, densities, kinds, counts)
+    if system.scenario.strategy != "full" or len(system.parents) < 2:
+        return system, densities
+    flying = replace(system, flown=_spare_room(system, densities["airport"]))
+    if flying.flown.any():
+        again = search.settle(flying, densities, ["consolidation", "breakbulk"], counts)
+        if total_cost(flying, again) < total_cost(system, densities):
+            return flying, again
+    return system, densities
+
+
+def _spare_room(system: System, airports: Array) -> Array:
+    """Deferred parcels that fit on the aircraft. As many leave the hub as enter it."""
+    scenario = system.scenario
+    flights = long_haul(system, "airport", airports, system.count("airport", airports)).work
+    tours = np.stack([flights[f"long_haul_air_{side}"].tours.count for side in SIDES])
+    spare = tours * scenario.vehicles.aircraft.capacity - system.express
+    spare[spare < 1e-9 * system.express] = 0  # rounding error on full aircraft
+    room = np.minimum(system.deferred, spare / scenario.service.air_fill_factor)
+    totals = (room * system.area).sum(axis=1, keepdims=True)
+    return np.asarray(room * totals.min() / np.maximum(totals, 1e-300))
+
+
+def _look_around(
+    system: System, densities: Densities, surroundings: Surroundings
+) -> tuple[System, Densities]:
+    """Blur the demand as widely as these densities space their terminals."""
+    carried = {"airport": system.express.any(), "breakbulk": system.deferred.any()}
+    rows = {"airport": np.array([1.0, 1, 0, 0]), "breakbulk": np.array([0.0, 0, 1, 1])}
+    rows["consolidation"] = np.asarray(sum(rows[kind] * used for kind, used in carried.items()))
+    share, around, moved = {}, {}, {}
+    for kind, density in densities.items():
+        parcels = system.flow(kind).sum(axis=0)
+        seen = parcels / system.share[kind].clip(1e-30) if system.share else parcels
+        for _ in range(3):  # width and density depend on each other; each pass cuts the error
+            around[kind] = surroundings.blur.around(WIDTH / np.sqrt(density))
+            now = (rows[kind][:, None] * around[kind]).sum(axis=0)
+            change = np.where(parcels > 0, now / seen.clip(1e-300), 1.0) ** (2 / 3)
+            density, seen = np.maximum(density * change, search.least_density(system, kind)), now
+        share[kind], moved[kind] = parcels / seen.clip(1e-300), density
+    tilt = {}
+    for parent in system.parents:
+        for kind in (parent, "consolidation"):
+            delivered, picked_up = around[kind][rows[parent] > 0]
+            tilt[parent, kind] = (picked_up - delivered) / (picked_up + delivered + 1e-300)
+    system = replace(system, share=share, tilt=tilt)
+    if "breakbulk" in moved:
+        cells, weight = surroundings.cells, system.deferred[1] * system.area + 1e-30
+        density = cells.total(weight * moved["breakbulk"]) / cells.total(weight)
+        system = replace(system, hauls=cells.hauls(1 / density))
+    return system, moved
+
+
+def _whole_counts(
+    system: System, densities: Densities, counts: Mapping[str, float]
+) -> dict[str, float]:
+    """Where terminals are few, a whole number: one at least, and no more parents than children."""
+    whole = dict(counts)
+    for kind, density in densities.items():
+        count = system.count(kind, density)
+        most = whole.get("consolidation", system.count("consolidation", densities["consolidation"]))
+        if kind in whole or (FEW_TERMINALS <= count <= most * (1 + 1e-9)):
+            continue
+        least = system.count(kind, np.full_like(density, search.least_density(system, kind)))
+        options = {max(math.floor(count), math.ceil(least), 1), max(math.ceil(count), 1)}
+        if kind != "consolidation":
+            options = {min(option, math.floor(most)) for option in options}
+        costs = {
+            option: total_cost(system, search.scaled_to(system, densities, whole | {kind: option}))
+            for option in sorted(options)
+        }
+        whole[kind] = min(costs, key=costs.__getitem__)
+    return whole

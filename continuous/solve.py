@@ -1,0 +1,150 @@
+"""From zones to a continuous design, under any strategy."""
+
+from collections.abc import Mapping
+
+import numpy as np
+import pandas as pd
+
+from ..data import geo
+from ..data.inputs import Inputs
+from ..data.scenario import Scenario
+from ..data.terms import KINDS, SERVICES, SIDES, Array, Index, parcels_column, with_total
+from .blur import Blur
+from .design import Design
+from .hauls import Cells, Hauls, central_hub, make_cells
+from .long_haul_empties import estimate_empties
+from .optimum import Surroundings, optimise
+from .subregions import PARCELS, group_mean, group_zones, merge_zones
+from .system import PARENT_NETWORK, Densities, System, blocks
+from .table import subregion_table
+from .vans import van_fleets
+
+Solved = list[tuple[System, Densities]]
+
+
+def solve_densities(inputs: Inputs) -> Design:
+    """The densities and headways that cost least."""
+    zones, scenario = inputs.zones, inputs.scenario
+    refine = scenario.continuous.refine
+    groups, names = group_zones(zones, scenario)
+    # A subregion hides the cities inside it, so a refined design is solved zone by zone.
+    labels = np.arange(len(zones)) if refine else groups
+    cells = make_cells(inputs)
+    hub = central_hub(inputs, cells) if zones["express"].sum() > 0 else None
+    points, area = geo.unit_vectors(zones["lat"], zones["lon"]), zones["area"].to_numpy()
+    to_hub = np.zeros(len(zones))
+    if hub is not None:
+        to_hub = geo.distance(points, geo.unit_vectors(*hub[1:]), scenario.earth_radius)
+    express = (zones["express"] + zones["express_pickups"]).to_numpy()
+    systems = make_systems(
+        merge_zones(zones, labels),
+        scenario,
+        to_hub=group_mean(geo.reach(to_hub, area), express, labels),
+        haul=group_mean(cells.mean_distance(), zones["deferred_pickups"].to_numpy(), labels),
+    )
+    blur = Blur(points * scenario.earth_radius, area, zones[PARCELS].to_numpy().T)
+    solved = solve_systems(
+        systems, _fixed_counts(inputs), Surroundings(blur, cells) if refine else None
+    )
+    costs, counts = summarise(solved)
+    if refine:
+        costs["long_haul_empties"] = _empties(solved, cells, hub)
+    place = merge_zones(zones, groups)[["lat", "lon", "area"]].reset_index(drop=True)
+    table = subregion_table(solved, groups if refine else np.arange(len(names)))
+    return Design(
+        subregions=pd.concat([pd.DataFrame({"id": names}), place, table], axis=1),
+        terminals=_deserved(solved, zones, labels),
+        hub=hub,
+        counts=counts,
+        costs=with_total(costs),
+        deferred_by_air=sum(float((s.flown[0] * s.area).sum()) for s, _ in solved),
+        warnings=(),
+    )
+
+
+def make_systems(
+    subregions: pd.DataFrame, scenario: Scenario, to_hub: Array, haul: Array
+) -> list[System]:
+    """One system for each set of consolidation terminals: two if the strategy is `none`."""
+    area = subregions["area"].to_numpy(float)
+    used = [service for service in SERVICES if subregions[service].sum() > 0]
+    fleets = van_fleets(subregions, scenario)
+
+    def flow(service: str, services: list[str]) -> Array:
+        columns = [parcels_column(service, side) for side in SIDES]
+        return np.ascontiguousarray(
+            subregions[columns].to_numpy(float).T / area * (service in services)
+        )
+
+    return [
+        System(
+            scenario=scenario,
+            area=area,
+            express=flow("express", services),
+            deferred=flow("deferred", services),
+            flown=np.zeros((2, len(area))),
+            fleets=tuple(fleet for fleet in fleets if fleet.name in (*services, "both")),
+            to_hub=to_hub,
+            hauls=Hauls.at(haul),
+        )
+        for services in ([[one] for one in used] if scenario.strategy == "none" else [used])
+    ]
+
+
+def solve_systems(
+    systems: list[System], counts: Mapping[str, float], surroundings: Surroundings | None = None
+) -> Solved:
+    """Optimise each. A fixed count of consolidation terminals is shared out as cost would."""
+    if len(systems) == 1 or "consolidation" not in counts:
+        return [optimise(system, counts, surroundings) for system in systems]
+    others = {kind: count for kind, count in counts.items() if kind != "consolidation"}
+    free = [optimise(system, others, surroundings) for system in systems]
+    air, ground = (s.count("consolidation", densities["consolidation"]) for s, densities in free)
+    total = counts["consolidation"]
+    first = min(max(round(total * air / (air + ground)), 1), total - 1) if total > 1 else total / 2
+    return [
+        optimise(system, others | {"consolidation": count}, surroundings)
+        for system, count in zip(systems, (first, total - first), strict=True)
+    ]
+
+
+def summarise(solved: Solved) -> tuple[dict[str, float], dict[str, float]]:
+    """Cost a day by component, and terminals by kind."""
+    costs: dict[str, float] = {}
+    counts = dict.fromkeys(KINDS, 0.0)
+    for system, densities in solved:
+        for block in blocks(system, densities):
+            for name, cost in block.costs.items():
+                costs[name] = costs.get(name, 0.0) + float((cost * system.area).sum())
+        for kind, density in densities.items():
+            counts[kind] += system.count(kind, density)
+        counts["hub"] += "airport" in densities
+    return costs, counts
+
+
+def _fixed_counts(inputs: Inputs) -> dict[str, float]:
+    """The counts that the scenario fixes, outright or by allowing only sites that must stay."""
+    settings = inputs.scenario.sites
+    counts: dict[str, float] = {}
+    if not settings.allow_new:
+        for kind, listed in inputs.sites.groupby("kind"):
+            if (listed["status"] == "fixed").all():
+                counts[kind] = len(listed)
+    return counts | settings.count.model_dump(exclude_none=True)
+
+
+def _empties(solved: Solved, cells: Cells, hub: tuple[str, float, float] | None) -> float:
+    hub_point = None if hub is None else geo.unit_vectors(*hub[1:])
+    return sum(estimate_empties(*one, cells, hub_point) for one in solved)
+
+
+def _deserved(solved: Solved, zones: pd.DataFrame, labels: Index) -> dict[tuple[str, str], Array]:
+    """Each zone's terminals. Within a subregion they go by area, as its one density has it."""
+    area = zones["area"].to_numpy()
+    terminals = {}
+    for system, densities in solved:
+        networks = [PARENT_NETWORK[kind] for kind in system.parents]
+        for kind, density in densities.items():
+            network = PARENT_NETWORK.get(kind, networks[0] if len(networks) == 1 else "both")
+            terminals[kind, network] = system.own(kind, density)[labels] * area
+    return terminals

@@ -1,0 +1,286 @@
+"""The cost of one network of shared terminals, block by block, per unit area and day.
+
+    C:  Δ_C·f + Σ λ·(g + c_h·h₀) + c_k·[λ_delivery·bits(tours·h₀/Δ_C) + λ_pickup·bits(services)]
+    P:  Δ_P·f + Σ λᴬ·(g + c_h·(h₁ᴬ + 1 day)) + c_k·λᴬ_delivery·bits(Δ_C/Δ_P)
+    B:  Δ_B·f + Σ λᴳ·(g + c_h·h₁ᴳ) + c_k·λᴳ_delivery·bits(Δ_C/Δ_B)
+        + λᴳ_pickup·(c_k·bits(N_B) + c_h·h₂)
+    H:  f + air parcels·(g + c_k·bits(N_P))
+
+Densities given to these functions are those around a subregion, which set distances. The
+subregion's own density of terminals is that times its `share`, which is 1 unless refined.
+"""
+
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+import numpy as np
+
+from ..data.geo import MEAN_RADIUS
+from ..data.scenario import Scenario
+from ..data.terms import SIDES, Array
+from .empties import random_imbalance, rounded_deviation
+from .hauls import Hauls
+from .headways import best_pair, best_tours
+from .tours import TINY, Tier, Tours, loads, tier, unmatched_distance
+from .vans import Fleet, van_work
+from .whole import in_whole_vehicles
+
+PARENT_NETWORK = {"airport": "air", "breakbulk": "ground"}
+
+Densities = dict[str, Array]
+"""By kind of terminal."""
+
+
+@dataclass(frozen=True)
+class System:
+    """The demand on one network. Flows have a row for each side and a column for each subregion."""
+
+    scenario: Scenario
+    area: Array
+    express: Array
+    deferred: Array
+    flown: Array  # deferred parcels that go by air: ω·λᴰ
+    fleets: tuple[Fleet, ...]
+    to_hub: Array
+    hauls: Hauls
+    share: dict[str, Array] = field(default_factory=dict)
+    """By kind: the subregion's density of parcels over the density around it."""
+    tilt: dict[tuple[str, str], Array] = field(default_factory=dict)
+    """By parent kind, then kind: pickups less deliveries, over both, in a terminal's territory."""
+
+    @property
+    def refine(self) -> bool:
+        return self.scenario.continuous.refine
+
+    @property
+    def parents(self) -> list[str]:
+        """The kinds in use above the consolidation terminals."""
+        used = {"airport": self.express.any(), "breakbulk": self.deferred.any()}
+        return [kind for kind in used if used[kind]]
+
+    def flow(self, kind: str) -> Array:
+        if kind == "consolidation":
+            return self.express + self.deferred
+        return self.express + self.flown if kind == "airport" else self.deferred - self.flown
+
+    def own(self, kind: str, density: Array) -> Array:
+        """Terminals per unit of the subregion's own area (Δ)."""
+        return density * self.share[kind] if kind in self.share else density
+
+    def count(self, kind: str, density: Array) -> float:
+        return float((self.own(kind, density) * self.area).sum())
+
+
+class Work(NamedTuple):
+    """One side of one tier."""
+
+    flow: Array
+    linehaul: Array
+    tours: Tours
+
+
+@dataclass(frozen=True)
+class Block:
+    costs: dict[str, Array]  # by component
+    work: dict[str, Work]  # by tier and side
+
+    @property
+    def total(self) -> Array:
+        return np.asarray(sum(self.costs.values()))
+
+
+def bits(classes: Array | float) -> Array:
+    """The work of sorting a parcel into this many classes."""
+    return np.asarray(np.log2(np.maximum(classes, 1)))
+
+
+def local(system: System, density: Array) -> Block:
+    """Vans and consolidation terminals."""
+    scenario = system.scenario
+    prices, own = scenario.terminals, system.own("consolidation", density)
+    reach = MEAN_RADIUS / np.sqrt(density)
+    transport, empty, waiting, classes = np.zeros((4, len(density)))
+    linehaul = reach * scenario.vehicles.van.circuity
+    tours = {}
+    for fleet in system.fleets:
+        work = van_work(fleet, reach, scenario)
+        sides = (fleet.delivery, work.delivery), (fleet.pickup, work.pickup)
+        for side, (customers, run) in zip(SIDES, sides, strict=True):
+            transport += run.cost
+            waiting += customers.flow * run.headway
+            tours[f"local_{fleet.name}_{side}"] = Work(customers.flow, linehaul, run)
+        empty += work.empty_distance
+        classes += work.delivery.count * work.delivery.headway
+    delivered, picked_up = system.flow("consolidation")
+    sorting = delivered * bits(classes / (own + TINY)) + picked_up * bits(len(system.parents))
+    terminals = (
+        own * prices.consolidation.fixed_cost
+        + (delivered + picked_up) * prices.consolidation.handling_cost
+        + waiting * prices.holding_cost
+        + sorting * prices.sort_cost
+    )
+    empty *= scenario.vehicles.van.cost_per_distance
+    return Block({"local": transport, "repositioning": empty, "consolidation": terminals}, tours)
+
+
+def access(system: System, kind: str, children: Array, density: Array) -> Block:
+    """Trucks between consolidation terminals and their parents of one kind, and those parents."""
+    scenario, network = system.scenario, PARENT_NETWORK[kind]
+    truck, prices = scenario.vehicles.truck, scenario.terminals
+    headway = getattr(scenario.service.max_headway, f"access_{network}")
+    stops, own = system.own("consolidation", children), system.own(kind, density)
+    per_parent = stops / (own + TINY)
+    reach = MEAN_RADIUS / np.sqrt(density)
+    if system.refine:
+        # Trucks serve terminals, not customers: a parent's only child can stand beside it.
+        reach = reach * np.sqrt(np.maximum(1 - 1 / (per_parent + TINY), 0.0))
+    flow = system.flow(kind)
+    reserve = system.express if kind == "airport" else 0 * flow
+    tiers = [
+        tier(
+            truck,
+            flow=parcels,
+            loads=loads(truck, parcels, express, scenario.peak),
+            stops=stops,
+            spacing=children,
+            reach=reach,
+            headway=headway,
+        )
+        for parcels, express in zip(flow, reserve, strict=True)
+    ]
+    if system.refine:
+        tiers = [in_whole_vehicles(side, headway, per_parent) for side in tiers]
+    out, back = best_pair(tiers[0], tiers[1], prices.holding_cost)
+    if (kind, kind) in system.tilt:
+        empty = _empty_trucks(system, kind, out.count + back.count, tiers[0], children, per_parent)
+    else:
+        empty = unmatched_distance(out, back, tiers[0].linehaul)
+    site = getattr(prices, kind)
+    terminals = (
+        own * site.fixed_cost
+        + (flow[0] + flow[1]) * site.handling_cost
+        + (flow[0] * out.headway + flow[1] * back.headway) * prices.holding_cost
+        + flow[0] * bits(per_parent) * prices.sort_cost
+    )
+    costs = {
+        f"access_{network}": out.cost + back.cost,
+        "repositioning": empty * truck.cost_per_distance,
+        kind: terminals,
+    }
+    return Block(costs, _by_side(f"access_{network}", tiers, [out, back]))
+
+
+def _empty_trucks(
+    system: System, kind: str, tours: Array, trucks: Tier, children: Array, per_parent: Array
+) -> Array:
+    """A parent's own imbalance drives the linehaul. The rest cancels between its children."""
+    overall = system.tilt[kind, kind]
+    uneven = (system.tilt[kind, "consolidation"] - overall) * tours / (trucks.stops + TINY)
+    between = random_imbalance(rounded_deviation(uneven), children, per_parent)
+    return np.asarray(
+        np.abs(overall) * tours * trucks.linehaul + trucks.stops * between * trucks.vehicle.circuity
+    )
+
+
+def long_haul(system: System, kind: str, density: Array, count: float) -> Block:
+    """Aircraft and the hub, or trailers, for `count` terminals of that kind in all."""
+    return (_flights if kind == "airport" else _trailers)(system, density, count)
+
+
+def _between_centres(count: float) -> float:
+    """Distances between terminals over those between customers.
+
+    Territories hold 1/count of the variance of the customers' places, and trucks cover that part.
+    """
+    return float(np.sqrt(1 - 1 / max(count, 1)))
+
+
+def _flights(system: System, density: Array, count: float) -> Block:
+    scenario = system.scenario
+    aircraft, prices = scenario.vehicles.aircraft, scenario.terminals
+    flow = system.flow("airport")
+    # Refined, aircraft are whole and sized for express alone; deferred parcels fill what is left.
+    carried = system.express if system.refine else flow
+    tiers = [
+        tier(
+            aircraft,
+            flow=flow[side],
+            loads=loads(aircraft, carried[side], system.express[side], scenario.peak),
+            stops=system.own("airport", density),
+            spacing=density,
+            reach=system.to_hub * (_between_centres(count) if system.refine else 1),
+            headway=1.0,
+        )
+        for side in range(2)
+    ]
+    if system.refine:
+        tiers = [in_whole_vehicles(side, 1.0, count) for side in tiers]
+    tours = [side.run() for side in tiers]
+    at_hub = prices.hub.handling_cost + prices.sort_cost * bits(count)
+    costs = {
+        "long_haul_air": tours[0].cost + tours[1].cost,
+        "airport": (flow[0] + flow[1]) * prices.holding_cost,
+        "hub": flow[1] * at_hub + prices.hub.fixed_cost / system.area.sum(),
+    }
+    return Block(costs, _by_side("long_haul_air", tiers, tours))
+
+
+def _trailers(system: System, density: Array, count: float) -> Block:
+    scenario, hauls = system.scenario, system.hauls
+    trailer, prices = scenario.vehicles.trailer, scenario.terminals
+    headway = scenario.service.max_headway.long_haul_ground
+    picked_up = system.flow("breakbulk")[1]
+    flow, reach, destinations = picked_up * hauls.share, hauls.distance, count
+    if system.refine:
+        # A parcel that stays at its breakbulk rides no trailer; the others go that much farther.
+        destinations = max(count - 1, 0)
+        leaving = np.minimum(hauls.leaving * destinations / max(count, 1), 1)
+        flow, reach = flow * leaving, reach * _between_centres(count) / np.maximum(leaving, 1e-9)
+    bands = len(flow)
+    lanes = tier(
+        trailer,
+        flow=flow.ravel(),
+        loads=flow.ravel() / trailer.capacity,
+        stops=np.tile(system.own("breakbulk", density) * destinations / bands, bands),
+        spacing=np.tile(density, bands),
+        reach=reach.ravel(),
+        headway=headway,
+    )
+    if system.refine:
+        lanes = in_whole_vehicles(lanes, headway, destinations)
+    run = best_tours(lanes, prices.holding_cost)
+
+    def summed(values: Array) -> Array:
+        return np.asarray(values.reshape(bands, -1).sum(axis=0))
+
+    moved, waiting = summed(lanes.flow), summed(lanes.flow * run.headway)
+    tours = Tours(
+        *map(summed, (run.count, run.visits, run.distance, run.cost)), waiting / (moved + TINY)
+    )
+    costs = {
+        "long_haul_ground": tours.cost,
+        "breakbulk": picked_up * prices.sort_cost * bits(count) + waiting * prices.holding_cost,
+    }
+    linehaul = summed(lanes.linehaul * run.count) / (tours.count + TINY)
+    return Block(costs, {"long_haul_ground": Work(moved, linehaul, tours)})
+
+
+def _by_side(name: str, tiers: list[Tier], tours: list[Tours]) -> dict[str, Work]:
+    return {
+        f"{name}_{side}": Work(tiers[row].flow, tiers[row].linehaul, tours[row])
+        for row, side in enumerate(SIDES)
+    }
+
+
+def blocks(system: System, densities: Densities) -> list[Block]:
+    """Every block of the cost at these densities."""
+    children = densities["consolidation"]
+    found = [local(system, children)]
+    for kind in system.parents:
+        found.append(access(system, kind, children, densities[kind]))
+        found.append(long_haul(system, kind, densities[kind], system.count(kind, densities[kind])))
+    return found
+
+
+def total_cost(system: System, densities: Densities) -> float:
+    return float((sum(block.total for block in blocks(system, densities)) * system.area).sum())
