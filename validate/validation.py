@@ -1,0 +1,109 @@
+"""A validation from start to end: audit the plan, route it, then audit the routes."""
+
+from collections.abc import Callable
+from concurrent.futures import Future
+from dataclasses import replace
+from threading import Thread
+from typing import Any
+
+import geopandas as gpd
+import pandas as pd
+
+from ..continuous.vans import van_fleets
+from ..data.shapes import lines
+from ..data.terms import TRANSPORT, with_total
+from ..discretize.costing import add_up
+from ..discretize.local import plan_vans
+from ..discretize.network import Network, layout_of
+from ..discretize.volumes import terminal_volumes
+from .audit import audit_plan, audit_routing
+from .certificate import certify
+from .jobs import Runner
+from .linehaul import linehaul_routes, route_linehaul
+from .result import ROUTE_COLUMNS, Validation
+from .vans import route_vans
+
+
+def validate_network(network: Network, effort: str, run: Runner) -> Validation:
+    checks = tuple(audit_plan(network))
+    if any(check.status == "fail" for check in checks):
+        routes = gpd.GeoDataFrame(columns=ROUTE_COLUMNS, geometry=[], crs=4326)
+        costs = network.costs | {"routed": {}}
+        return Validation(effort, checks, costs, {}, 0.0, {}, routes, pd.DataFrame(), ())
+    layout, zones, scenario = layout_of(network), network.zones, network.scenario
+    fleets = van_fleets(zones, scenario)
+    certificate = _meanwhile(
+        lambda: certify(layout, zones, scenario, effort, network.sites, fleets)
+    )
+    vans = route_vans(layout, zones, scenario, effort, run)
+    volumes = terminal_volumes(layout, zones, network.flows)
+    linehaul = route_linehaul(layout.terminals, volumes, scenario, network.deferred_by_air > 0, run)
+    routes = _route_table([vans.routes, linehaul_routes(layout.terminals, linehaul)])
+
+    planned_vans = plan_vans(fleets, zones, layout.assignments, scenario)
+    routed_vans = _with_routed_tours(planned_vans, vans.routes)
+    at_terminals = add_up(layout.terminals, volumes, routed_vans, linehaul, scenario).costs
+    routed = with_total(at_terminals | transport_costs(routes))
+    validation = Validation(
+        effort=effort,
+        checks=checks,
+        costs=network.costs | {"routed": routed},
+        intervals=_intervals(vans.intervals, transport_costs(vans.routes), routed),
+        deferred_by_air=linehaul.deferred_by_air,
+        certificate=certificate.result(),
+        routes=routes,
+        districts=vans.districts,
+        warnings=tuple(vans.warnings),
+    )
+    return replace(validation, checks=checks + tuple(audit_routing(network, validation)))
+
+
+def transport_costs(routes: pd.DataFrame) -> dict[str, float]:
+    """Each transport component: the sum of `cost` times `per_day` over its routes."""
+    component = (routes["level"] + "_" + routes["network"]).mask(
+        routes["level"] == "local", "local"
+    )
+    empty, long_haul = routes["level"] == "empty", routes["vehicle"].isin(["trailer", "aircraft"])
+    component = component.mask(empty, "repositioning").mask(empty & long_haul, "long_haul_empties")
+    sums = (routes["cost"] * routes["per_day"]).groupby(component).sum()
+    return {name: float(sums.get(name, 0.0)) for name in TRANSPORT}
+
+
+def _meanwhile(work: Callable[[], dict[str, Any]]) -> Future[dict[str, Any]]:
+    """Work done while the workers route, on a thread that an interrupt need not wait for."""
+    future: Future[dict[str, Any]] = Future()
+
+    def settle() -> None:
+        try:
+            future.set_result(work())
+        except Exception as error:
+            future.set_exception(error)
+
+    Thread(target=settle, daemon=True).start()
+    return future
+
+
+def _route_table(parts: list[pd.DataFrame]) -> gpd.GeoDataFrame:
+    routes = pd.concat(parts, ignore_index=True)
+    geometry = lines(list(zip(routes["lat"], routes["lon"], strict=True)))
+    return gpd.GeoDataFrame(routes.reindex(columns=ROUTE_COLUMNS), geometry=geometry, crs=4326)
+
+
+def _with_routed_tours(planned: pd.DataFrame, routes: pd.DataFrame) -> pd.DataFrame:
+    """The planned van work, its delivery tours scaled to the number routed: each is a sort class."""
+    routed = routes.loc[(routes["level"] == "local") & (routes["side"] == "delivery"), "per_day"]
+    expected = planned.loc[planned["side"] == "delivery", "tours"].sum()
+    return planned.assign(tours=planned["tours"] * routed.sum() / expected)
+
+
+def _intervals(
+    sampled: dict[str, tuple[float, float]], vans: dict[str, float], routed: dict[str, float]
+) -> dict[str, tuple[float, float]]:
+    """The vans' intervals, moved by what is routed in full. The total's is the widest it can be."""
+    intervals = {
+        name: (low + routed[name] - vans[name], high + routed[name] - vans[name])
+        for name, (low, high) in sampled.items()
+    }
+    rest = routed["total"] - sum(routed[name] for name in intervals)
+    low, high = (rest + sum(ends) for ends in zip(*intervals.values(), strict=True))
+    return intervals | {"total": (low, high)}
