@@ -98,9 +98,9 @@ def _overruns(layout: Layout, priced: Priced) -> list[str]:
     late = priced.vans.loc[priced.vans["overrun"], "assignment"]
     if len(zones := layout.assignments["zone"].iloc[late].unique()):
         found.append(
-            f"A van cannot reach {counted(len(zones), 'zone')} within its shift: {some(zones, 20)}. "
-            "Their stops are priced one to a tour. Raise vehicles.van.max_hours, or set "
-            "sites.max_distance to bring a terminal nearer."
+            f"A van cannot reach {counted(len(zones), 'zone')} within its shift: "
+            f"{some(zones, 20)}. Their stops are priced one to a tour. Raise "
+            "vehicles.van.max_hours, or set sites.max_distance to bring a terminal nearer."
         )
     lanes: dict[str, set[str]] = {}
     ids = layout.terminals["id"].to_numpy()

@@ -142,5 +142,5 @@ def text_columns(table: str) -> set[str]:
 
 
 def area_column(scenario: Scenario) -> str:
-    """The header of the zones' areas, which names their unit so that the file can be planned from."""
+    """The header of the zones' areas, which names their unit as a demand table's does."""
     return f"area_sq_{scenario.distance_unit}"

@@ -16,7 +16,7 @@ from ..discretize.network import Network
 from ..validate.result import Validation
 from .console import progress_bar, tell, tell_input
 from .folder import read_network, write_network
-from .plan import Plan, load_network, require_plan_folder, save_validation
+from .plan import Plan, load_network, load_plan, require_plan_folder, save_validation
 from .planning import plan_inputs, run_validation
 from .replacing import require_writable
 from .summary import summary_text, summary_values
@@ -74,6 +74,15 @@ def validate(
         progress("Writing the validation", 0, 1)
         save_validation(network, validation, folder)
     return _conclude(network, validation, folder, as_json)
+
+
+def export(folder: Path, file: Path) -> int:
+    from .export import export_plan
+
+    stored = load_plan(folder)
+    export_plan(stored, stored.validation, file)
+    print(f"Wrote {file}")
+    return 0
 
 
 def init(file: Path) -> int:

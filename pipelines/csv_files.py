@@ -21,7 +21,7 @@ def write_csv(table: pd.DataFrame, path: Path) -> None:
 
 
 def read_csv(path: Path, text: Collection[str]) -> pd.DataFrame:
-    """A table from `write_csv`, exactly. The `text` columns are text; the others must be numbers."""
+    """A table from `write_csv`, exactly. The `text` columns are text, and the rest numbers."""
     names = list(pd.read_csv(path, nrows=0).columns)
     table = pd.read_csv(
         path,

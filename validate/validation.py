@@ -90,7 +90,7 @@ def _route_table(parts: list[pd.DataFrame]) -> gpd.GeoDataFrame:
 
 
 def _with_routed_tours(planned: pd.DataFrame, routes: pd.DataFrame) -> pd.DataFrame:
-    """The planned van work, its delivery tours scaled to the number routed: each is a sort class."""
+    """The planned van work with as many delivery tours as were routed: each is a sort class."""
     routed = routes.loc[(routes["level"] == "local") & (routes["side"] == "delivery"), "per_day"]
     expected = planned.loc[planned["side"] == "delivery", "tours"].sum()
     return planned.assign(tours=planned["tours"] * routed.sum() / expected)
