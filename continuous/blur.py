@@ -47,8 +47,9 @@ class Blur:
         boxes -= boxes.min(axis=0)
         keys = np.ravel_multi_index(tuple(boxes.T), tuple(boxes.max(axis=0) + 1))
         box = np.unique(keys, return_inverse=True)[1]
-        centres = np.column_stack([np.bincount(box, axis) for axis in self._positions.T])
-        centres /= np.bincount(box)[:, None]
+        centres = np.column_stack(
+            [np.bincount(box, x) / np.bincount(box) for x in self._positions.T]
+        )
         sums = np.column_stack([np.bincount(box, row) for row in self._values])
         a, b = KDTree(centres).query_pairs(CUTOFF * width, output_type="ndarray").T
         weight = np.exp(-((centres[a] - centres[b]) ** 2).sum(axis=1) / (2 * width**2))

@@ -1,5 +1,7 @@
 """Empty moves above the local level, estimated from densities."""
 
+from typing import Any
+
 import numpy as np
 from scipy import sparse
 from scipy.optimize import linprog
@@ -23,7 +25,7 @@ def cheapest_moves(surplus: Array, distances: Array) -> Array:
         return moves
     pairs = np.arange(len(spare) * len(short))
     rows = np.concatenate([pairs // len(short), len(spare) + pairs % len(short)])
-    balances = sparse.csr_array((np.ones(len(rows)), (rows, np.tile(pairs, 2))))
+    balances: Any = sparse.csr_array((np.ones(len(rows)), (rows, np.tile(pairs, 2))))
     needs = surplus[short] * surplus[spare].sum() / surplus[short].sum()
     solution = linprog(
         distances[np.ix_(spare, short)].ravel(),

@@ -77,7 +77,7 @@ def _scaled(system: System, kind: str, density: Array, count: float | None) -> A
 def _bounded(system: System, kind: str, density: Array) -> Array:
     """At most a terminal for every parcel, which binds only where terminals are free."""
     most = system.flow("consolidation").sum(axis=0) / (system.share.get(kind, 1.0) + 1e-30)
-    return np.maximum(np.minimum(density, most), least_density(system, kind))
+    return np.asarray(np.maximum(np.minimum(density, most), least_density(system, kind)))
 
 
 def _best_factor(cost: Callable[[Array], Array], size: int, offsets: Array, fine: bool) -> Array:

@@ -254,9 +254,8 @@ def _trailers(system: System, density: Array, count: float) -> Block:
         return np.asarray(values.reshape(bands, -1).sum(axis=0))
 
     moved, waiting = summed(lanes.flow), summed(lanes.flow * run.headway)
-    tours = Tours(
-        *map(summed, (run.count, run.visits, run.distance, run.cost)), waiting / (moved + TINY)
-    )
+    started, visits, distance, cost = map(summed, (run.count, run.visits, run.distance, run.cost))
+    tours = Tours(started, visits, distance, cost, waiting / (moved + TINY))
     costs = {
         "long_haul_ground": tours.cost,
         "breakbulk": picked_up * prices.sort_cost * bits(count) + waiting * prices.holding_cost,

@@ -5,14 +5,21 @@ tours, but never fill them exactly. The constants come from tools/calibrate.py.
 """
 
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
 from ..data.terms import Array
 from .tours import TINY, Tier
 
-FILL = 0.9  # of a vehicle that carries part loads, where there are many to choose from
-LAST_TOUR = 0.4  # vehicles that a depot loses for want of a choice
+
+class Sharing(NamedTuple):
+    fill: float  # of a vehicle that carries part loads, where there are many to choose from
+    last_tour: float  # vehicles that a depot loses for want of a choice
+    stretch: float  # of the step: terminals are evenly spaced, and the nearest may not fit
+
+
+SHARING = Sharing(fill=0.89, last_tour=0.99, stretch=1.25)
 
 
 def visits_per_stop(loads: Array) -> Array:
@@ -20,22 +27,22 @@ def visits_per_stop(loads: Array) -> Array:
     return np.asarray(loads + 0.5 + 0.5 * np.exp(-2 * loads * (1 + loads)))
 
 
-def shared_tours_per_stop(
-    rest: Array, most_stops: Array, stops_per_depot: Array | float, fill: float, last_tour: float
-) -> Array:
-    """Tours that carry a mean `rest` of a load to each stop, held by stops or by capacity."""
-    by_stops, by_load = most_stops**-2, (rest / fill) ** 2
-    many = np.sqrt(np.sqrt(by_stops**2 + by_load**2))
-    depots = 1 / np.maximum(stops_per_depot, 1)
-    return np.asarray(np.clip(many + last_tour * depots, depots, 1))
-
-
-def in_whole_vehicles(tier: Tier, headway: float, stops_per_depot: Array | float) -> Tier:
+def in_whole_vehicles(
+    tier: Tier, headway: float, stops_per_depot: Array | float, sharing: Sharing = SHARING
+) -> Tier:
     """The tier with its least visits and tours rounded up, on average, once every `headway`."""
     rounds = tier.stops / headway
     loads = tier.least_tours / (rounds + TINY)
     visits = visits_per_stop(loads)
     full = visits - 1
-    shared = shared_tours_per_stop(loads - full, tier.most_stops, stops_per_depot, FILL, LAST_TOUR)
-    tours = np.maximum(full + shared, loads)
-    return replace(tier, least_visits=rounds * visits, least_tours=rounds * tours)
+    # Shared tours per stop are held up by the stop limit or by capacity: a smooth maximum.
+    by_stops, by_load = 1 / tier.most_stops**2, ((loads - full) / sharing.fill) ** 2
+    depots = 1 / np.maximum(stops_per_depot, 1)
+    shared = np.sqrt(np.sqrt(by_stops**2 + by_load**2)) + sharing.last_tour * depots
+    tours = np.maximum(full + np.minimum(np.maximum(shared, depots), 1), loads)
+    return replace(
+        tier,
+        least_visits=rounds * visits,
+        least_tours=rounds * tours,
+        step=tier.step * sharing.stretch,
+    )

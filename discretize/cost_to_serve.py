@@ -26,8 +26,8 @@ def cost_to_serve(layout: Layout, zones: pd.DataFrame, priced: Priced) -> pd.Dat
     air, ground, shared = _rates(layout.terminals, priced)
     flown = _per(priced.linehaul.air - volumes.express, volumes.deferred)
     rates = {"express": air + shared, "deferred": flown * air + (1 - flown) * ground + shared}
-    cost = np.bincount(vans["assignment"], vans["cost"] + vans["empty_cost"], len(assignments))
-    cost = cost + sum((parcels[name] * rates[name][:, terminal]).sum(axis=0) for name in rates)
+    cost = np.sum([parcels[name] * rates[name][:, terminal] for name in rates], axis=(0, 1))
+    cost += np.bincount(vans["assignment"], vans["cost"] + vans["empty_cost"], len(assignments))
     cost += (priced.costs["total"] - cost.sum()) * handled.sum(axis=0) / handled.sum()
     return assignments.assign(
         delivered=handled[0],

@@ -50,7 +50,7 @@ def terminal_volumes(layout: Layout, zones: pd.DataFrame, flows: pd.DataFrame) -
     served_by = ids.get_indexer(assignments["terminal"])
     parcels = assigned_parcels(zones, assignments)
     express, deferred = (
-        np.stack([np.bincount(served_by, side, len(ids)) for side in parcels[service]])
+        np.array([np.bincount(served_by, side, len(ids)) for side in parcels[service]], float)
         for service in SERVICES
     )
     parent = {kind: ids.get_indexer(terminals[kind]) for kind in ("airport", "breakbulk")}

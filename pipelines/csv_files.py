@@ -28,7 +28,6 @@ def read_csv(path: Path, text: Collection[str]) -> pd.DataFrame:
         dtype={name: "str" if name in text else "float64" for name in names},
         keep_default_na=False,
         na_values=[""],
-        float_precision="round_trip",
     )
     for name in set(names) & set(text):
         table[name] = table[name].str.removeprefix("'")

@@ -104,7 +104,7 @@ def read_network(folder: Path) -> Network:
                 f"reads ({FORMAT_VERSION}). Upgrade parcelnet."
             )
         scenario = _stored_scenario(head["scenario"], path)
-        figures = {
+        figures: dict[str, Any] = {
             "input": dict(head["input"]),
             "counts": _by_stage(head["counts"], KINDS),
             "costs": _by_stage(head["costs"], (*COMPONENTS, "total")),

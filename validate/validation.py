@@ -28,7 +28,7 @@ def validate_network(network: Network, effort: str, run: Runner) -> Validation:
     checks = tuple(audit_plan(network))
     if any(check.status == "fail" for check in checks):
         routes = gpd.GeoDataFrame(columns=ROUTE_COLUMNS, geometry=[], crs=4326)
-        costs = network.costs | {"routed": {}}
+        costs = {**network.costs, "routed": {}}
         return Validation(effort, checks, costs, {}, 0.0, {}, routes, pd.DataFrame(), ())
     layout, zones, scenario = layout_of(network), network.zones, network.scenario
     fleets = van_fleets(zones, scenario)
