@@ -1,0 +1,131 @@
+"""Territories: the service area cut along the edges of spherical Voronoi cells.
+
+All edges and the area's outline are joined on the grid of the plan's files, and each face that they
+enclose is given to one terminal. Territories are unions of the same faces, so they tile.
+"""
+
+import geopandas as gpd
+import numpy as np
+import pandas as pd
+import shapely
+from scipy.spatial import ConvexHull
+
+from ..data import geo
+from ..data.shapes import Shapes, repaired
+from ..data.terms import Array, Index
+from .choice import nearest
+from .layout import Layout
+from .pieces import DECIMALS
+from .study import places
+
+GRID = 10.0**-DECIMALS
+LONGEST_STEP = np.radians(0.2)  # along an edge, which is curved in longitude and latitude
+SAME_SITE = 7  # decimals of a unit vector: under a metre
+
+
+def draw_territories(
+    layout: Layout, service_area: shapely.Geometry, radius: float
+) -> gpd.GeoDataFrame:
+    """One polygon for each terminal that serves any ground: `terminal`, `kind` and `network`."""
+    area = _polygonal(shapely.set_precision(repaired(np.array([service_area]))[0], GRID))
+    shapely.prepare(area)
+    terminals = layout.terminals.set_index("id", drop=False)
+    shapes = dict.fromkeys(terminals.index[terminals["kind"] == "hub"], area)
+    for _, served in layout.assignments.groupby("network"):
+        network = served["network"].iloc[0]
+        own = terminals[(terminals["kind"] == "consolidation") & (terminals["network"] == network)]
+        seeds, owners = _seeds(own, served, radius)
+        faces, seed = _faces(seeds, area)
+        cells = _dissolved(faces, own.index[owners[seed]])
+        shapes |= cells.to_dict()
+        for kind in ("airport", "breakbulk"):
+            shapes |= _dissolved(cells.to_numpy(), own.loc[cells.index, kind]).to_dict()
+    drawn = terminals[
+        [not shapes.get(name, shapely.Polygon()).is_empty for name in terminals.index]
+    ]
+    table = drawn[["id", "kind", "network"]].rename(columns={"id": "terminal"})
+    geometry = shapely.orient_polygons(np.array([shapes[name] for name in drawn.index], object))
+    return gpd.GeoDataFrame(table.reset_index(drop=True), geometry=geometry, crs=4326)
+
+
+def _seeds(terminals: pd.DataFrame, served: pd.DataFrame, radius: float) -> tuple[Array, Index]:
+    """The points whose cells make up the territories, and the terminal that owns each.
+
+    They are the terminals, unless a capacity has sent some piece past its nearest. Then they are
+    the pieces, each owned by the terminal that serves most of it.
+    """
+    main = served.sort_values("share", ascending=False, kind="stable").drop_duplicates("piece")
+    sites, points = places(terminals), places(main)
+    owner = terminals.index.get_indexer(main["terminal"])
+    distance = geo.distance(points, sites[owner], radius)
+    if (distance > nearest(points, sites, radius)[0] + 1e-7 * radius).any():
+        return points, owner
+    busiest = np.argsort(-np.bincount(owner, minlength=len(sites)), kind="stable")
+    return sites[busiest], busiest  # of two at one place, the first has the territory
+
+
+def _faces(seeds: Array, area: shapely.Geometry) -> tuple[Shapes, Index]:
+    """The area cut into faces, and the seed nearest to each."""
+    first = np.sort(np.unique(seeds.round(SAME_SITE), axis=0, return_index=True)[1])
+    edges = _edges(seeds[first], area)
+    lines = shapely.union_all([shapely.multilinestrings(edges), area.boundary], grid_size=GRID)
+    faces = shapely.get_parts(shapely.polygonize(shapely.get_parts(lines)))
+    lon, lat = shapely.get_coordinates(shapely.point_on_surface(faces)).T
+    inside = shapely.contains_xy(area, lon, lat)
+    seed = nearest(geo.unit_vectors(lat[inside], lon[inside]), seeds[first], 1.0)[1]
+    return faces[inside], first[seed]
+
+
+def _edges(seeds: Array, area: shapely.Geometry) -> Shapes:
+    """Short lines, in longitude and latitude, along the cells' edges where they cross the area.
+
+    The cells' corners are the normals of the seeds' convex hull. Three more points on the far side
+    of the earth give that hull a volume, even if the seeds are few or lie on one circle.
+    """
+    far_side = geo.Plane(-seeds.mean(axis=0), 1.0)
+    guards = far_side.lift(0.02 * np.array([[1.0, 0.0], [-0.5, 0.9], [-0.5, -0.8]]))
+    hull = ConvexHull(np.vstack([seeds, guards]), qhull_options="Qt Q12")
+    facet, side = np.nonzero(hull.neighbors > np.arange(len(hull.neighbors))[:, None])
+    pair = hull.simplices[facet[:, None], (side[:, None] + [1, 2]) % 3]
+    real = (pair < len(seeds)).all(axis=1)
+    start = hull.equations[facet[real], :3]
+    end = hull.equations[hull.neighbors[facet, side][real], :3]
+
+    angle = geo.distance(start, end, 1.0)
+    steps = np.ceil(angle / LONGEST_STEP).astype(np.intp)
+    edge = np.repeat(np.arange(len(steps)), steps)
+    step = np.arange(len(edge)) - (np.cumsum(steps) - steps)[edge]
+    ends = []
+    for part in (step / steps[edge], (step + 1) / steps[edge]):
+        weights = [np.sin(share * angle[edge]) / np.sin(angle[edge]) for share in (1 - part, part)]
+        lat, lon = geo.lat_lon(weights[0][:, None] * start[edge] + weights[1][:, None] * end[edge])
+        ends.append(np.column_stack([lon, lat]))
+    segments = np.stack(ends, axis=1)
+
+    # A step over the date line is drawn twice, running on past it from either side.
+    jump = np.round((segments[:, 1, 0] - segments[:, 0, 0]) / 360) * 360
+    mirrored = segments[jump != 0]
+    mirrored[:, 0, 0] += jump[jump != 0]
+    segments[:, 1, 0] -= jump
+    lines: Shapes = shapely.linestrings(np.concatenate([segments, mirrored]))
+    return lines[shapely.intersects(area, lines)]
+
+
+def _dissolved(faces: Shapes, owners: "pd.Index | pd.Series[str]") -> pd.Series:
+    """The union of each owner's faces. They share their edges exactly, which makes it quick."""
+    unions = {}
+    for owner, rows in pd.Series(faces).groupby(np.asarray(owners, object)).indices.items():
+        try:
+            union = shapely.coverage_union_all(faces[rows])
+        except shapely.errors.GEOSException:
+            union = None
+        if not shapely.is_valid(union):
+            union = _polygonal(shapely.union_all(repaired(faces[rows]), grid_size=GRID))
+        unions[owner] = union
+    return pd.Series(unions, dtype=object)
+
+
+def _polygonal(shape: shapely.Geometry) -> shapely.Geometry:
+    parts = shapely.get_parts(shapely.get_parts(shape))
+    polygons = parts[shapely.get_dimensions(parts) == 2]
+    return polygons[0] if len(polygons) == 1 else shapely.MultiPolygon(list(polygons))
