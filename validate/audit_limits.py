@@ -1,0 +1,119 @@
+"""Checks that a plan keeps the limits that its scenario sets."""
+
+import numpy as np
+import pandas as pd
+
+from ..data.wording import counted, some
+from ..discretize.network import Network
+from .audit_findings import (
+    Findings,
+    apart,
+    by_id,
+    by_lane,
+    by_zone,
+    lon_lat,
+    rounding,
+    vehicle_values,
+)
+
+
+def airport_radius(found: Findings, network: Network) -> str:
+    scenario, terminals = network.scenario, by_id(network.terminals)
+    radius, unit = scenario.service.airport_radius, scenario.distance_unit
+    flying = terminals[terminals["airport"].notna()]
+    airports = terminals.loc[flying["airport"]]
+    away = pd.Series(apart(lon_lat(flying), lon_lat(airports), scenario), flying.index)
+    away = away[~(away <= radius + rounding(scenario))]
+    admissions = " ".join(warning for warning in network.warnings if "airport_radius" in warning)
+    admitted = np.array([some([terminal]) in admissions for terminal in away.index], bool)
+    # A long list is cut short, and then its count must be right.
+    admitted |= (
+        "…" in admissions and f" {counted(len(away), 'consolidation terminal')}" in admissions
+    )
+    what = f"Terminals beyond service.airport_radius, in {unit}"
+    found.at_most(f"{what}, of which the plan says nothing", away[~admitted], radius)
+    found.at_most(f"{what}, as the plan warns", away[admitted], radius, warn=True)
+    if flying.empty:
+        return "No terminal needs an airport."
+    return f"{counted(len(flying), 'terminal')} lie within {radius:,.4g} {unit} of their airports."
+
+
+def capacities(found: Findings, network: Network) -> str:
+    terminals = by_id(network.terminals)
+    by_kind = terminals["kind"].map(network.scenario.sites.capacity.model_dump()).astype(float)
+    capacity = terminals["site_capacity"].astype(float).fillna(by_kind).dropna()
+    handled = (terminals["delivered"] + terminals["picked_up"])[capacity.index]
+    found.at_most("Terminals over their capacity, in parcels a day", handled, capacity)
+    if capacity.empty:
+        return "No terminal has a capacity."
+    return f"{counted(len(capacity), 'terminal')} with a capacity keep within it."
+
+
+def max_distance(found: Findings, network: Network) -> str:
+    scenario = network.scenario
+    if (limit := scenario.sites.max_distance) is None:
+        return "sites.max_distance is not set."
+    pieces = by_zone(network.assignments)
+    pieces = pieces[~(pieces["delivered"] + pieces["picked_up"] <= 0)]
+    depots = by_id(network.terminals).loc[pieces["terminal"]]
+    away = pd.Series(apart(lon_lat(pieces), lon_lat(depots), scenario), pieces.index)
+    unit = scenario.distance_unit
+    found.at_most(f"Zones beyond sites.max_distance, in {unit}", away, limit, rounding(scenario))
+    return f"The farthest zone lies {away.max():,.1f} {unit} from its terminal, of {limit:,.4g}."
+
+
+def sites(found: Findings, network: Network) -> str:
+    scenario, terminals, listed = network.scenario, by_id(network.terminals), by_id(network.sites)
+    fixed = listed["status"] == "fixed"
+    found.none("Fixed sites that are gone", fixed & ~listed.index.isin(terminals.index))
+    old = terminals[terminals["status"] != "new"]
+    known = old.index.isin(listed.index)
+    found.none("Terminals said to be listed sites, which are not", pd.Series(~known, old.index))
+    used = listed[listed.index.isin(old.index)]
+    built = terminals.loc[used.index]
+    found.none("Listed sites that changed their kind", built["kind"] != used["kind"])
+    moved = pd.Series(apart(lon_lat(built), lon_lat(used), scenario), used.index)
+    found.at_most("Listed sites that moved", moved, 0, rounding(scenario))
+    for name in ("fixed_cost", "capacity"):
+        own, given = terminals[f"site_{name}"].astype(float), used[name].astype(float)
+        found.equal(f'Terminals whose "site_{name}" is not as listed', own.dropna(), given.dropna())
+    if not scenario.sites.allow_new:
+        new = (terminals["status"] == "new") & terminals["kind"].isin(listed["kind"])
+        found.none("New terminals, though sites.allow_new is false", new)
+    counts = terminals["kind"].value_counts()
+    asked = pd.Series(scenario.sites.count.model_dump(), dtype=float).dropna()
+    asked = asked[asked.index.isin(counts.index)]  # a service without demand has no terminals
+    found.equal("Terminals against sites.count", counts[asked.index], asked)
+    return f"{counted(int(fixed.sum()), 'fixed site')} stay, and any fixed counts are kept."
+
+
+def headways(found: Findings, network: Network) -> str:
+    scenario, lanes = network.scenario, by_lane(network.lanes)
+    keep_headways(found, network, lanes)
+    found.at_most(
+        "Lanes with more to carry than their departures hold",
+        room_needed(lanes["parcels"], lanes["express"], lanes["vehicle"], network),
+        lanes["departures"] * vehicle_values(lanes["vehicle"], "capacity", scenario),
+    )
+    subregions = by_id(network.subregions)
+    for tier, longest in scenario.service.max_headway:
+        for column in subregions.filter(regex=f"^headway_{tier}"):
+            what = f'Subregions over the longest "{column}"'
+            found.at_most(what, subregions[column].dropna(), longest, 1e-9)
+    return "Every lane and subregion keeps its longest headway, with vehicles enough for its flow."
+
+
+def keep_headways(found: Findings, network: Network, lanes: pd.DataFrame) -> None:
+    limits = network.scenario.service.max_headway.model_dump() | {"long_haul_air": 1.0}
+    limit = (lanes["level"] + "_" + lanes["network"]).map(limits)
+    found.at_most("Lanes over their longest headway, in days", lanes["headway"], limit, 1e-9)
+    what = "Lanes whose departures are further apart than their headway"
+    found.at_most(what, 1 / lanes["departures"], lanes["headway"])
+
+
+def room_needed(
+    parcels: pd.Series, express: pd.Series, vehicle: pd.Series, network: Network
+) -> pd.Series:
+    """Capacity to hold: express at its peak, or everything on an ordinary day."""
+    bulk = np.where(vehicle == "aircraft", network.scenario.service.air_fill_factor, 1.0)
+    return np.maximum(express + bulk * (parcels - express), network.scenario.peak * express)
