@@ -17,6 +17,7 @@ from . import (
     audit_routed_flows,
     audit_routes,
     audit_tables,
+    audit_vans,
 )
 from .audit_findings import Findings
 from .result import Check, Validation
@@ -44,7 +45,8 @@ ROUTING_CHECKS = (
     audit_routes.route_costs,
     audit_routes.routed_costs,
     audit_routed_flows.routed_conservation,
-    audit_routed_flows.routed_headways,
+    audit_vans.van_coverage,
+    audit_routed_flows.routed_limits,
     audit_routed_flows.routed_terminal_costs,
     audit_routed_flows.deferred_by_air,
     audit_routed_flows.vehicle_balance,

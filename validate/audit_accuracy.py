@@ -7,13 +7,14 @@ import pandas as pd
 from ..continuous.optimum import FEW_TERMINALS
 from ..data.terms import COMPONENTS
 from ..discretize.network import Network
-from .audit_findings import Findings
+from .audit_findings import Findings, by_id
 from .result import Validation
 
 LARGEST_GAP = 0.01
 WIDEST_INTERVAL = 0.02  # either side of the local cost
 LARGE_COMPONENT = 0.05  # of the routed total
 TOLERANCES = {"continuous": (0.03, 0.10), "planned": (0.02, 0.05)}  # total, large component
+COUNTRY = ("thinnest", "middle", "densest")
 
 # The components that rest on the density of each kind of terminal.
 TIERS = {
@@ -100,4 +101,18 @@ def _error(estimate: float, routed: float) -> float:
 
 
 def _where_vans_differ(network: Network, validation: Validation) -> str:
-    return ""
+    """The routed districts in three groups by density, and those that weigh most in the error."""
+    districts = by_id(validation.districts).sort_values("density", kind="stable")
+    costs = districts[["predicted", "routed"]].mul(districts["weight"], axis=0)
+    middle = (costs["routed"].cumsum() - costs["routed"] / 2) / costs["routed"].sum()
+    country = []
+    for name, rows in costs.groupby(pd.cut(middle, [0, 1 / 3, 2 / 3, 1], labels=COUNTRY)):
+        least, most = districts["density"][rows.index].iloc[[0, -1]]
+        error = _error(*rows.sum())
+        country.append(f"{error:+.1%} in the {name} third ({least:,.3g} to {most:,.3g})")
+    worst = costs.loc[(costs["predicted"] - costs["routed"]).abs().nlargest(3).index]
+    named = [f'"{name}" ({_error(*cost):+.1%})' for name, cost in worst.iterrows()]
+    return (
+        f"On the planned sites, by customers a sq {network.scenario.distance_unit}, the tour "
+        f"formula is {', '.join(country)}; the districts that weigh most are {', '.join(named)}."
+    )

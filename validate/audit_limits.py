@@ -6,6 +6,7 @@ import pandas as pd
 from ..data.wording import counted, some
 from ..discretize.network import Network
 from .audit_findings import (
+    ABSOLUTE,
     Findings,
     apart,
     by_id,
@@ -35,18 +36,27 @@ def airport_radius(found: Findings, network: Network) -> str:
     found.at_most(f"{what}, as the plan warns", away[admitted], radius, warn=True)
     if flying.empty:
         return "No terminal needs an airport."
-    return f"{counted(len(flying), 'terminal')} lie within {radius:,.4g} {unit} of their airports."
+    return f"Every terminal lies within {radius:,.4g} {unit} of its airport."
 
 
 def capacities(found: Findings, network: Network) -> str:
     terminals = by_id(network.terminals)
+    limited = keep_capacities(found, network, terminals["delivered"] + terminals["picked_up"])
+    if not limited:
+        return "No terminal has a capacity."
+    return f"Capacity is kept at the {counted(limited, 'terminal')} with one."
+
+
+def keep_capacities(
+    found: Findings, network: Network, handled: pd.Series, slack: float = ABSOLUTE
+) -> int:
+    """Returns the number of terminals that have a capacity."""
+    terminals = by_id(network.terminals)
     by_kind = terminals["kind"].map(network.scenario.sites.capacity.model_dump()).astype(float)
     capacity = terminals["site_capacity"].astype(float).fillna(by_kind).dropna()
-    handled = (terminals["delivered"] + terminals["picked_up"])[capacity.index]
-    found.at_most("Terminals over their capacity, in parcels a day", handled, capacity)
-    if capacity.empty:
-        return "No terminal has a capacity."
-    return f"{counted(len(capacity), 'terminal')} with a capacity keep within it."
+    what = "Terminals over their capacity, in parcels a day"
+    found.at_most(what, handled[capacity.index], capacity, slack)
+    return len(capacity)
 
 
 def max_distance(found: Findings, network: Network) -> str:
@@ -84,7 +94,7 @@ def sites(found: Findings, network: Network) -> str:
     asked = pd.Series(scenario.sites.count.model_dump(), dtype=float).dropna()
     asked = asked[asked.index.isin(counts.index)]  # a service without demand has no terminals
     found.equal("Terminals against sites.count", counts[asked.index], asked)
-    return f"{counted(int(fixed.sum()), 'fixed site')} stay, and any fixed counts are kept."
+    return f"The plan keeps {counted(int(fixed.sum()), 'fixed site')}, and any count that is set."
 
 
 def headways(found: Findings, network: Network) -> str:

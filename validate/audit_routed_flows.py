@@ -8,15 +8,15 @@ import pandas as pd
 from ..data.terms import KINDS, SIDES
 from ..discretize.network import Network
 from .audit_costs import cost_of_terminals, planned_vans
-from .audit_findings import ABSOLUTE, Findings, by_id, by_lane
-from .audit_flows import conserve, obey_hierarchy
-from .audit_limits import keep_headways
+from .audit_findings import ABSOLUTE, Findings, by_id, by_lane, ends
+from .audit_flows import conserve, obey_hierarchy, throughput
+from .audit_limits import keep_capacities, keep_headways
 from .audit_routes import by_route
 from .result import Validation
 
 
 def routed_lanes(network: Network, validation: Validation) -> pd.DataFrame:
-    """The lanes that the tours above the vans make. Their express is the plan's: it has no choice."""
+    """The lanes that the tours above the vans make. Express has one way to go: the plan's."""
     routes = validation.routes
     tours = routes[(routes["vehicle"] != "van") & (routes["level"] != "empty")]
     calls = []
@@ -57,7 +57,6 @@ def routed_conservation(found: Findings, network: Network, validation: Validatio
             (own["express_load"] * own["per_day"]).groupby(own["depot"]).sum(),
             above.groupby(end)["express"].sum(),
         )
-    _van_loads(found, network, validation)
     return "The routes carry every parcel through the hierarchy, and none is lost at a terminal."
 
 
@@ -65,13 +64,12 @@ def _hubs(network: Network) -> pd.Series:
     return network.terminals.loc[network.terminals["kind"] == "hub", "id"]
 
 
-def _van_loads(found: Findings, network: Network, validation: Validation) -> None:
-    pass
-
-
-def routed_headways(found: Findings, network: Network, validation: Validation) -> str:
-    keep_headways(found, network, routed_lanes(network, validation))
-    return "The routes call on every lane at least as often as its longest headway asks."
+def routed_limits(found: Findings, network: Network, validation: Validation) -> str:
+    lanes = routed_lanes(network, validation)
+    keep_headways(found, network, lanes)
+    handled = sum(throughput(network, lanes).values())
+    keep_capacities(found, network, handled, _stored_loads(lanes))
+    return "The routes keep every lane's longest headway and every terminal's capacity."
 
 
 def routed_terminal_costs(found: Findings, network: Network, validation: Validation) -> str:
@@ -112,13 +110,18 @@ def deferred_by_air(found: Findings, network: Network, validation: Validation) -
 
 
 def vehicle_balance(found: Findings, network: Network, validation: Validation) -> str:
-    routes = validation.routes
-    for vehicle, own in routes[routes["vehicle"] != "van"].groupby("vehicle"):
-        paths = [json.loads(path) for path in own["path"]]
-        leaving, arriving = (
-            own["per_day"].groupby(np.array([path[end] for path in paths])).sum() for end in (0, -1)
-        )
-        found.equal(
-            f"Terminals that send and receive unlike numbers of {vehicle}s", leaving, arriving
-        )
+    """Vans turn round at customers too, so each depot's must balance at every place."""
+    for vehicle, own in validation.routes.groupby("vehicle"):
+        if vehicle == "van":
+            places = [
+                [
+                    f"{depot} at {lat:.6f}, {lon:.6f}"
+                    for depot, (lon, lat) in zip(own["depot"], end.round(6) + 0.0, strict=True)
+                ]
+                for end in ends(own.geometry)
+            ]
+        else:
+            places = [[json.loads(path)[end] for path in own["path"]] for end in (0, -1)]
+        leaving, arriving = (own["per_day"].groupby(np.array(at)).sum() for at in places)
+        found.equal(f"Vehicles ({vehicle}) leaving against those arriving", leaving, arriving)
     return "Every terminal ends the day with the vehicles that it began with."
