@@ -1,17 +1,23 @@
 """The airports that a plan may use, and the hub that a scenario names."""
 
 from difflib import get_close_matches
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
 import shapely
 
 from . import bundled
+from .coordinates import has_coordinates
 from .errors import InputError
 from .geo import Plane, distance, unit_vectors
 from .journal import Journal
+from .reading import account_for, read_table
 from .region import KM
+from .scenario import Scenario
 from .shapes import to_plane
+from .sites import located
+from .vocabulary import AIRPORTS
 from .wording import some
 
 COLUMNS = ["code", "name", "lat", "lon"]
@@ -47,6 +53,41 @@ def real_airports(
     return airports.loc[usable, COLUMNS].reset_index(drop=True)
 
 
+def read_airports(scenario: Scenario, journal: Journal) -> pd.DataFrame:
+    """The airports in the table that `sites.airports` names. Known codes need no coordinates."""
+    path = Path(scenario.sites.airports)
+    if not path.suffix and not path.exists():
+        raise InputError(
+            f'sites.airports is "{path.name}": it must be "real", "anywhere" or a file of airports.'
+        )
+    # `sites.columns` describes the table of sites if there is one, and else this one.
+    mapping = {} if scenario.sites.file else scenario.sites.columns
+    table = read_table(path, AIRPORTS, mapping, scenario.demand)
+    account_for(table, journal)
+    codes, names = table.text("code"), table.text("name")
+    if "code" in table and not has_coordinates(table):
+        places = _by_code().reindex(codes.str.upper()).set_axis(codes.index)
+        if (unknown := places["lat"].isna()).any():
+            row = unknown.idxmax()
+            problem = f'"{codes[row]}" is not a bundled airport. Add columns for lat and lon.'
+            raise table.fault(row, "code", problem)
+        names = names.mask(names == "", places["name"])
+    else:
+        places = located(table, scenario, journal)
+    airports = places.assign(code=codes.mask(codes == "", names), name=names)
+    airports = airports[COLUMNS].sort_values(COLUMNS)
+    blank = airports["code"] == ""
+    airports.loc[blank, "code"] = [f"airport-{number + 1}" for number in range(blank.sum())]
+    if (again := airports.duplicated(["code", "lat", "lon"])).any():
+        journal.notes.append(f"{table.source}: {some(airports['code'][again])} counted once.")
+    airports = airports[~again]
+    if (twice := airports["code"].duplicated()).any():
+        row = twice.idxmax()
+        raise table.fault(row, "code", f'"{airports["code"][row]}" is at two places. Keep one.')
+    airports["name"] = airports["name"].mask(airports["name"] == "", airports["code"])
+    return airports.reset_index(drop=True)
+
+
 def find_hub(
     hub: str | tuple[float, float], airports: pd.DataFrame | None
 ) -> tuple[str, float, float] | None:
@@ -57,7 +98,7 @@ def find_hub(
     if code == "AUTO":
         return None
     world = bundled.airports()
-    known = pd.concat([airports, world, world.assign(code=world["icao"])])
+    known = pd.concat([airports, _by_code().reset_index()])
     match = known[known["code"].str.upper() == code]
     if len(match):
         return str(match["name"].iloc[0]), float(match["lat"].iloc[0]), float(match["lon"].iloc[0])
@@ -69,3 +110,10 @@ def find_hub(
         + (f"Did you mean {some(like)}? " if like else "")
         + 'Give an airport code, [lat, lon] or "auto".'
     )
+
+
+def _by_code() -> pd.DataFrame:
+    """The bundled airports under both their IATA and their ICAO code."""
+    world = bundled.airports()
+    both = pd.concat([world, world.assign(code=world["icao"])])
+    return both.drop_duplicates("code").set_index("code")

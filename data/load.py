@@ -3,7 +3,6 @@
 from collections.abc import Hashable
 from copy import deepcopy
 from dataclasses import dataclass
-from pathlib import Path
 
 import geopandas as gpd
 import numpy as np
@@ -11,16 +10,23 @@ import pandas as pd
 from shapely import Geometry
 
 from . import bundled
-from .airports import find_hub, real_airports
+from .airports import find_hub, read_airports, real_airports
 from .errors import InputError
+from .flows import ends_as_demand, link_flows, read_flows, with_flow_volumes
+from .gravity import decaying_flows
+from .headers import check_mapping, find_column
 from .inputs import Inputs
 from .journal import Journal
-from .region import measure_region, plane_around, us_states_of
-from .scenario import KM_PER_MILE, Scenario
+from .reading import Source, open_table
+from .region import measure_region, plane_around
+from .scenario import Scenario
+from .sites import no_sites, read_sites
 from .terms import SERVICES
-from .volumes import spread_volumes
+from .vocabulary import AIRPORTS, DEMAND, FLOWS, SITES
+from .volumes import service_shares, spread_volumes
+from .zones import bundled_zones, read_zones
 
-Demand = str | Path | pd.DataFrame | None
+Demand = Source | None
 
 
 @dataclass(frozen=True)
@@ -30,6 +36,8 @@ class Sources:
     zones: pd.DataFrame
     shapes: gpd.GeoSeries | None
     service_area: Geometry
+    flows: pd.DataFrame | None
+    """`origin` and `destination` as positions in `zones`, and the volumes between them."""
     airports: pd.DataFrame | None
     sites: pd.DataFrame
     journal: Journal
@@ -42,64 +50,53 @@ def load_inputs(scenario: Scenario, demand: Demand = None) -> Inputs:
 
 def sources_key(scenario: Scenario) -> Hashable:
     """The settings on which `read_sources` depends."""
-    demand, sites = scenario.demand, scenario.sites
+    demand, sites, subregions = scenario.demand, scenario.sites, scenario.continuous.subregions
     return (
         (demand.file, demand.geometry, demand.flows, demand.states, demand.max_unmatched),
-        (demand.sheet, demand.encoding, demand.decimal, demand.crs),
-        tuple(sorted(demand.columns.items())),
+        (demand.sheet, demand.encoding, demand.decimal, demand.crs, demand.days),
+        (tuple(sorted(demand.columns.items())), tuple(sorted(sites.columns.items()))),
         (sites.airports, sites.file, sites.status),
-        (scenario.distance_unit, scenario.continuous.subregions),
+        (scenario.distance_unit, subregions if isinstance(subregions, str) else "zones"),
     )
 
 
 def read_sources(scenario: Scenario, demand: Demand = None) -> Sources:
     """Read and clean every file that the scenario names."""
     demand = scenario.demand.file if demand is None else demand
-    journal = Journal(source="bundled US ZIP codes")
-    if demand is None:
-        zones = bundled.zip_code_zones()
-    elif isinstance(demand, pd.DataFrame):
-        zones, journal.source = pd.DataFrame(demand), "the demand table"
-    else:
-        journal.source = str(demand)
-        try:
-            zones = pd.read_csv(demand, dtype={"id": str})
-        except (OSError, ValueError) as error:
-            raise InputError(f"{demand}: {error}") from None
-    if scenario.demand.states:
-        zones = zones[zones["state"].isin(scenario.demand.states)]
-    journal.rows = len(zones)
-    if "id" not in zones:
-        zones = zones.sort_values(list(zones)).assign(id=[f"{i:06}" for i in range(len(zones))])
-    zones = zones.astype({"id": str}).sort_values("id", ignore_index=True)
-    scale = KM_PER_MILE**2 if scenario.distance_unit == "km" else 1.0
-    zones["area"] = (
-        zones.get("area_sq_mi", zones.get("area_sq_km", np.nan) / KM_PER_MILE**2) * scale
+    check_mapping(
+        scenario.demand.columns,
+        {**DEMAND.columns, **FLOWS.columns, "geometry_id": ()},
+        "demand.columns",
     )
-    zones["name"] = zones.get("name", zones["id"])
-    zones["population"] = zones.get("population", 0.0) * 1.0
-    if isinstance(column := scenario.continuous.subregions, str) and column != "zones":
-        zones["subregion"] = zones[column].astype(str)
-    state = zones["state"] if demand is None else us_states_of(zones)
+    check_mapping(scenario.sites.columns, {**SITES.columns, **AIRPORTS.columns}, "sites.columns")
+    journal = Journal()
+    zones, flows = _read_demand(scenario, demand, journal)
+    sites = no_sites() if scenario.sites.file is None else read_sites(scenario, zones, journal)
+
     radius = scenario.earth_radius
-    zones["area"], area = measure_region(zones, state, radius, journal, demand is None)
-    airports = None
-    if scenario.sites.airports != "anywhere":
-        airports = real_airports(area, plane_around(zones, radius), state.notna().all(), journal)
-    text = {name: pd.Series(dtype="str") for name in ("id", "name", "kind", "network", "status")}
-    numbers = {name: pd.Series(dtype=float) for name in ("lat", "lon", "fixed_cost", "capacity")}
-    return Sources(zones, None, area, airports, pd.DataFrame(text | numbers), journal)
+    mainland = zones["us_state"].mask(zones["us_state"].isin(bundled.OFFSHORE))
+    whole_states = demand is None and flows is None
+    zones["area"], service_area = measure_region(zones, mainland, radius, journal, whole_states)
+    shapes = gpd.GeoSeries(zones["shape"], crs=4326) if zones["shape"].notna().any() else None
+
+    choice = scenario.sites.airports.strip().lower()
+    if choice == "real":
+        in_us = bool(mainland.notna().all())
+        airports = real_airports(service_area, plane_around(zones, radius), in_us, journal)
+    else:
+        airports = None if choice == "anywhere" else read_airports(scenario, journal)
+    zones = zones.drop(columns=["shape", "us_state"])
+    return Sources(zones, shapes, service_area, flows, airports, sites, journal)
 
 
 def prepare_inputs(sources: Sources, scenario: Scenario) -> Inputs:
     """Spread the scenario's volumes over zones that have been read."""
     journal = deepcopy(sources.journal)
-    volumes = spread_volumes(sources.zones, scenario, journal)
     labels = [name for name in ("state", "subregion") if name in sources.zones]
     zones = sources.zones[["id", "name", "lat", "lon", "area", "population", *labels]]
-    zones = zones.assign(flow_group=0, **volumes)
-    totals = {f"demand.{service}": round(float(zones[service].sum()), 6) for service in SERVICES}
-    flows = pd.DataFrame({"origin": [0], "destination": [0], "parcels": [zones["deferred"].sum()]})
+    zones = zones.assign(flow_group=0, **spread_volumes(sources.zones, scenario, journal))
+    zones["flow_group"], flows = _deferred_flows(zones, sources.flows, scenario)
+    totals = {f"demand.{service}": float(f"{zones[service].sum():.12g}") for service in SERVICES}
     return Inputs(
         scenario=scenario.replace(totals),
         zones=zones,
@@ -110,5 +107,66 @@ def prepare_inputs(sources: Sources, scenario: Scenario) -> Inputs:
         hub=find_hub(scenario.sites.hub, sources.airports),
         sites=sources.sites,
         record=journal.record(len(zones), zones["population"].sum()),
-        warnings=tuple(journal.warnings),
+        warnings=tuple(dict.fromkeys(journal.warnings)),
     )
+
+
+def _read_demand(
+    scenario: Scenario, demand: Demand, journal: Journal
+) -> tuple[pd.DataFrame, pd.DataFrame | None]:
+    settings = scenario.demand
+    if demand is None and settings.flows is None:
+        for key in ("geometry", "sheet", "days", "columns"):
+            if getattr(settings, key):
+                journal.warnings.append(f"demand.{key} is not used, as there is no demand.file.")
+        return bundled_zones(scenario, journal).table, None
+    mapping = {name: header for name, header in settings.columns.items() if name in DEMAND.columns}
+    table = (
+        None if demand is None else open_table(demand, DEMAND, mapping, settings, settings.sheet)
+    )
+    if table is not None and settings.flows is None:
+        return read_zones(table, mapping, scenario, journal).table, None
+
+    # A mapped volume belongs to the flows unless the demand table has that header.
+    theirs = {
+        name: header
+        for name, header in settings.columns.items()
+        if name in FLOWS.columns
+        and (name not in mapping or table is None or not find_column(table, header))
+    }
+    flow_table, pairs = read_flows(theirs, settings, journal)
+    if table is None:
+        zones = read_zones(ends_as_demand(flow_table, pairs), {}, scenario, Journal())
+        journal.source, journal.rows = flow_table.source, len(flow_table)
+        journal.columns = {name: flow_table.header(name) for name in flow_table.columns}
+        journal.notes.append(
+            "There is no demand table, so the zones are those that the flows name."
+        )
+    else:
+        ours = {name: header for name, header in mapping.items() if name not in theirs}
+        zones = read_zones(table, ours, scenario, journal)
+    flows = link_flows(flow_table, pairs, zones, settings, journal)
+    return with_flow_volumes(zones.table, flows, journal), flows
+
+
+def _deferred_flows(
+    zones: pd.DataFrame, given: pd.DataFrame | None, scenario: Scenario
+) -> tuple[np.ndarray, pd.DataFrame]:
+    """Each zone's flow group, and the deferred parcels between groups."""
+    total = zones["deferred"].sum()
+    decays = scenario.demand.mean_distance is not None
+    if given is not None and ("deferred" in given or "parcels" in given):
+        if decays:
+            raise InputError(
+                "demand.flows and demand.mean_distance both say where parcels go. Remove one."
+            )
+        parcels = given.get("deferred")
+        if parcels is None:
+            parcels = given["parcels"] * service_shares(scenario)["deferred"]
+        if total > 0:
+            flows = given[["origin", "destination"]].assign(parcels=parcels)
+            return np.arange(len(zones)), flows[parcels > 0].reset_index(drop=True)
+    if decays and total > 0:
+        return decaying_flows(zones, scenario)
+    everywhere = pd.DataFrame({"origin": [0], "destination": [0], "parcels": [total]})
+    return np.zeros(len(zones), np.intp), everywhere

@@ -37,7 +37,8 @@ def us_states_of(zones: pd.DataFrame) -> "pd.Series[str]":
                 shape = outline.simplify(margin / 5).buffer(margin, 2) if margin else outline
                 near[near] = shapely.intersects_xy(shape, lon[near], lat[near])
                 found[near] = code
-        if margin == 0 and pd.notna(found).mean() < 0.5:
+        if margin == 0.05 and pd.notna(found).sum() < len(zones) / 2:
+            found[:] = None  # a table of Canada or Mexico, which comes close to the border
             break
     return pd.Series(found, index=zones.index, dtype="str")
 

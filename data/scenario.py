@@ -4,19 +4,33 @@ from collections.abc import Mapping
 from copy import deepcopy
 from typing import Annotated, Any, Literal
 
-from pydantic import BaseModel, ConfigDict, Field, ValidationError, model_validator
+from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, ValidationError, model_validator
 
 from .errors import InputError
 from .faults import describe_faults
+from .limits import MOST_TERMINALS
 from .peak import required_peak
 
 KM_PER_MILE = 1.609344
 EARTH_RADIUS_KM = 6371.0088
 
+
+def _listed(value: Any) -> Any:
+    """ "OH" or "OH, IN" as a list."""
+    return [word.strip() for word in value.split(",")] if isinstance(value, str) else value
+
+
+def _not_a_flag(value: Any) -> Any:
+    if isinstance(value, bool):
+        raise ValueError("a whole number")
+    return value
+
+
 Cost = Annotated[float, Field(ge=0, le=1e15, strict=True)]
 Positive = Annotated[float, Field(gt=0, le=1e12, strict=True)]
 AtLeastOne = Annotated[float, Field(ge=1, le=1e9, strict=True)]
-Count = Annotated[int, Field(ge=1)]
+Count = Annotated[int, BeforeValidator(_not_a_flag), Field(ge=1, le=10**9)]
+TerminalCount = Annotated[Count, Field(le=MOST_TERMINALS)]
 Latitude = Annotated[float, Field(ge=-90, le=90)]
 Longitude = Annotated[float, Field(ge=-180, le=180)]
 
@@ -32,7 +46,7 @@ class Section(BaseModel):
 class DemandSettings(Section):
     file: str | None = None
     """The demand table, relative to the scenario file. Without it, the bundled US ZIP codes."""
-    states: tuple[str, ...] | None = None
+    states: Annotated[tuple[str, ...], BeforeValidator(_listed), Field(min_length=1)] | None = None
     """Keep only these states."""
     express: Cost | None = None
     """Express parcels a day. Left out: 1,800,000 scaled to the region's share of US population."""
@@ -64,6 +78,8 @@ class DemandSettings(Section):
     """A boundary file, joined by id to a table without coordinates."""
     max_unmatched: Annotated[float, Field(ge=0, le=1)] = 0.01
     """Largest share of the demand that may be left out for want of a location."""
+    days: Positive | None = None
+    """Delivery days that the volumes in the tables cover, such as 21 for a month's totals."""
     flows: str | None = None
     """An origin-destination table of parcels a day."""
     mean_distance: Positive | None = None
@@ -97,11 +113,11 @@ class Continuous(Section):
 
 
 class Counts(Section):
-    consolidation: Count | None = None
+    consolidation: TerminalCount | None = None
     """Number of consolidation terminals. Left out, cost decides."""
-    breakbulk: Count | None = None
+    breakbulk: TerminalCount | None = None
     """Number of breakbulk terminals. Left out, cost decides."""
-    airport: Count | None = None
+    airport: TerminalCount | None = None
     """Number of airports. Left out, cost decides."""
 
 
@@ -128,6 +144,8 @@ class Sites(Section):
     """A table of existing and candidate sites, or an earlier plan folder."""
     status: Literal["fixed", "optional", "candidate"] = "fixed"
     """Status of the sites in that file that state none."""
+    columns: dict[str, str] = {}
+    """Your headers for our column names in that file, such as `{ fixed_cost = "Rent" }`."""
     allow_new: bool = True
     """Whether terminals may be built at places that the file does not list."""
     capacity: Capacities = Capacities()

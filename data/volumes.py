@@ -6,6 +6,7 @@ import pandas as pd
 from .bundled import US_POPULATION
 from .errors import InputError
 from .journal import Journal
+from .limits import MOST_PARCELS
 from .scenario import Scenario
 from .terms import SERVICES, SIDES, Array, customers_column, parcels_column
 
@@ -25,6 +26,11 @@ def spread_volumes(zones: pd.DataFrame, scenario: Scenario, journal: Journal) ->
         raise InputError(
             f"{journal.source}: there are no parcels to plan for. "
             "Give demand.express or demand.deferred above zero, or volumes in the table."
+        )
+    if (total := sum(columns[service].sum() for service in SERVICES)) > MOST_PARCELS:
+        raise InputError(
+            f"{total:,.0f} parcels a day are over the limit of {MOST_PARCELS:,}. "
+            "Check that the volumes are per day, or set demand.days."
         )
     for service in SERVICES:
         for side in SIDES:
@@ -47,15 +53,18 @@ def service_shares(scenario: Scenario) -> dict[str, float]:
 def split_services(zones: pd.DataFrame, scenario: Scenario, journal: Journal) -> pd.DataFrame:
     """The table with its `parcels` and `pickups`, if it has them, split between the services."""
     shares = service_shares(scenario)
+    if delivered := {service: zones[service].sum() for service in SERVICES if service in zones}:
+        shares = {s: total / (sum(delivered.values()) or 1) for s, total in delivered.items()}
+    elif "parcels" in zones or "pickups" in zones:
+        journal.warnings.append(
+            f"The volumes name no service, so {shares['express']:.1%} of them are taken as "
+            "express. Give a column for each service, or set demand.express and "
+            "demand.deferred in the right proportion."
+        )
     for side, both in zip(SIDES, ("parcels", "pickups"), strict=True):
         if both in zones:
-            split = {parcels_column(s, side): zones[both] * shares[s] for s in SERVICES}
+            split = {parcels_column(s, side): zones[both] * share for s, share in shares.items()}
             zones = zones.drop(columns=both).assign(**split)
-            journal.warnings.append(
-                f"The {both} given name no service, so {shares['express']:.1%} are taken as "
-                "express. Give a column for each service, or set demand.express and "
-                "demand.deferred in the right proportion."
-            )
     return zones
 
 

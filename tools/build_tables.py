@@ -110,7 +110,10 @@ def counties(shapes: gpd.GeoDataFrame, zips: pd.DataFrame, postal: pd.Series) ->
     table = pd.DataFrame({"name": shapes["name"], "lat": inner.y, "lon": inner.x})
     table["area_sq_mi"] = shapes.to_crs("EPSG:6933").area / (1000 * KM_PER_MILE) ** 2
     table.index = shapes["id"]
-    table.update(population_centres(peopled, peopled["county"])[["lat", "lon"]])
+    from_zips = population_centres(peopled, peopled["county"])
+    table.update(from_zips[["lat", "lon"]])
+    drawn = table["area_sq_mi"] > 0  # the smallest cities vanish at this scale
+    table["area_sq_mi"] = table["area_sq_mi"].where(drawn, from_zips["area_sq_mi"])
     for old, new in FORMER_COUNTIES.items():
         table.loc[old] = table.loc[new]
     table = pd.concat([table, planning_regions(peopled[peopled["state"] == "CT"])])
