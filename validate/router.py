@@ -4,24 +4,17 @@ Both solvers see the same whole-number problem, rounded so that a tour they acce
 real limits. Both stop on work done, so a problem always has the same answer.
 """
 
-import warnings
 from dataclasses import dataclass
 from typing import Literal
 
 import numpy as np
-import pyvrp
-from numpy.typing import NDArray
 from ortools.constraint_solver import pywrapcp, routing_enums_pb2
-from pyvrp.exceptions import PenaltyBoundWarning
-from pyvrp.search import OPERATORS, LocalSearch, NeighbourhoodParams, compute_neighbours
-from pyvrp.stop import MaxIterations
 
-from ..data.terms import Array
+from ..data.terms import Array, Index
+from .polish import RESOLUTION, Routes, WholeProblem, polish
 
-Whole = NDArray[np.int64]
-Routes = list[list[int]]
-
-RESOLUTION = 1_000_000  # whole units in the longest distance, in a shift, and at least in a load
+LONG_TOUR = 35  # stops; beyond it, savings leave too many tours part full
+MOST_SEARCHED = 200  # stops; beyond it, OR-Tools alone improves one tour at a time
 
 
 @dataclass(frozen=True)
@@ -46,16 +39,6 @@ class TourProblem:
     """Charged for each tour, beside its distance."""
 
 
-@dataclass(frozen=True)
-class WholeProblem:
-    """A problem in whole numbers. Arcs into the depot are free, as tours are open."""
-
-    costs: Whole  # place to place
-    durations: Whole | None  # the same, with the time at the stop reached; a shift is RESOLUTION
-    loads: Whole  # a row for each limit, the count of stops included, and a column for each place
-    limits: Whole
-
-
 def solve_tours(problem: TourProblem) -> Routes:
     """Each tour's places in order, without the depot: 1 is the first stop of `loads`.
 
@@ -63,21 +46,28 @@ def solve_tours(problem: TourProblem) -> Routes:
     """
     if np.max(problem.loads, initial=0) > problem.capacity * (1 + 1e-9):
         raise ValueError("A stop's load exceeds the capacity. Split it first.")
-    hours = problem.distances[0, 1:] / problem.speed + problem.stop_hours
-    alone = (hours > (problem.max_hours or np.inf) * (1 - 2 / RESOLUTION)) | (problem.max_stops < 2)
-    places = np.append(0, 1 + np.flatnonzero(~alone))
-    tours = [[1]] * (len(places) - 1)
-    if len(places) > 2:
+    places = shared_places(problem)
+    tours = [[place] for place in range(1, len(places))]
+    if len(tours) > 1:
         whole = whole_problem(problem, places)
-        polish = problem.router == "pyvrp"
-        tours = _build(whole, 0 if polish else problem.effort)
-        if polish:
-            tours = _polish(whole, tours, problem.effort, problem.seed)
-    singles = [[int(place)] for place in 1 + np.flatnonzero(alone)]
-    return sorted([places[tour].tolist() for tour in tours] + singles)
+        if problem.router == "pyvrp":
+            tours = polish(whole, _build(whole, 0), problem.effort, problem.seed)
+        elif len(tours) <= MOST_SEARCHED:
+            tours = _build(whole, problem.effort)
+        else:
+            tours = [part for t in _build(whole, 0) for part in _reorder(whole, t, problem.effort)]
+    alone = np.setdiff1d(np.arange(len(problem.distances)), places)
+    return sorted([places[tour].tolist() for tour in tours] + alone[:, None].tolist())
 
 
-def whole_problem(problem: TourProblem, places: NDArray[np.intp]) -> WholeProblem:
+def shared_places(problem: TourProblem) -> Index:
+    """The depot, and the stops that are near enough to share a tour."""
+    hours = problem.distances[0, 1:] / problem.speed + problem.stop_hours
+    near = hours <= (problem.max_hours or np.inf) * (1 - 2 / RESOLUTION)
+    return np.append(0, 1 + np.flatnonzero(near & (problem.max_stops > 1)))
+
+
+def whole_problem(problem: TourProblem, places: Index) -> WholeProblem:
     """The problem on these places, with loads and times rounded up."""
     distances = np.array(problem.distances, float)[np.ix_(places, places)]
     costs = distances * (problem.cost_per_distance or 1e-9)  # free distance is still kept short
@@ -100,22 +90,22 @@ def whole_problem(problem: TourProblem, places: NDArray[np.intp]) -> WholeProble
     return WholeProblem(costs, durations, loads, limits.astype(np.int64))
 
 
-def _fleet_size(whole: WholeProblem) -> int:
-    """Ample vehicles. Spare ones slow both solvers."""
-    needed = (whole.loads.sum(axis=1) / whole.limits).max()
-    stops = len(whole.costs) - 1
-    if whole.durations is not None:
-        steps = np.partition(whole.durations[1:, 1:], 1, axis=0)[1]
-        needed = max(needed, (steps / (RESOLUTION - whole.durations[0, 1:] + steps + 1)).sum())
-    return min(stops, int(2 * needed) + 4)
-
-
 def _build(whole: WholeProblem, effort: float) -> Routes:
-    return _search(whole, _fleet_size(whole), effort) or _search(whole, len(whole.costs), effort)
+    ample = min(whole.stops, int(2 * whole.tours_needed()) + 4)  # spare vehicles slow the search
+    return _search(whole, ample, effort) or _search(whole, whole.stops, effort)
 
 
-def _search(whole: WholeProblem, vehicles: int, effort: float) -> Routes:
-    """Savings, then local search if there is effort to spend. Empty if the fleet is too small."""
+def _reorder(whole: WholeProblem, tour: list[int], effort: float) -> Routes:
+    """The stops of one tour, searched on their own."""
+    places = np.array([0, *tour])
+    found = _search(whole.among(places), 1, effort, start=[list(range(1, len(places)))])
+    return [places[part].tolist() for part in found] or [tour]
+
+
+def _search(
+    whole: WholeProblem, vehicles: int, effort: float, start: Routes | None = None
+) -> Routes:
+    """Tours built, then improved if there is effort to spend. Empty if the fleet is too small."""
     manager = pywrapcp.RoutingIndexManager(len(whole.costs), vehicles, 0)
     model = pywrapcp.RoutingModel(manager)
     model.SetArcCostEvaluatorOfAllVehicles(model.RegisterTransitMatrix(whole.costs.tolist()))
@@ -124,9 +114,16 @@ def _search(whole: WholeProblem, vehicles: int, effort: float) -> Routes:
     if whole.durations is not None:
         model.AddMatrixDimension(whole.durations.tolist(), RESOLUTION, True, "shift")
     search = pywrapcp.DefaultRoutingSearchParameters()
-    search.first_solution_strategy = routing_enums_pb2.FirstSolutionStrategy.PARALLEL_SAVINGS
+    methods = routing_enums_pb2.FirstSolutionStrategy
+    long = whole.stops > LONG_TOUR * max(whole.tours_needed(), 1)
+    search.first_solution_strategy = methods.CHRISTOFIDES if long else methods.PARALLEL_SAVINGS
     search.solution_limit = max(1, int(effort * len(whole.costs)))
-    solution = model.SolveWithParameters(search)
+    if start is None:
+        solution = model.SolveWithParameters(search)
+    else:
+        model.CloseModelWithParameters(search)
+        first = model.ReadAssignmentFromRoutes(start, True)
+        solution = model.SolveFromAssignmentWithParameters(first, search)
     tours = []
     for vehicle in range(vehicles if solution else 0):
         tour, index = [], solution.Value(model.NextVar(model.Start(vehicle)))
@@ -135,49 +132,3 @@ def _search(whole: WholeProblem, vehicles: int, effort: float) -> Routes:
             index = solution.Value(model.NextVar(index))
         tours.append(tour)
     return [tour for tour in tours if tour]
-
-
-def pyvrp_data(whole: WholeProblem, vehicles: int) -> pyvrp.ProblemData:
-    """The same problem for PyVRP."""
-    places = range(len(whole.costs))
-    return pyvrp.ProblemData(
-        [pyvrp.Location(0, 0) for _ in places],
-        [pyvrp.Client(place, delivery=whole.loads[:, place].tolist()) for place in places[1:]],
-        [pyvrp.Depot(0)],
-        [
-            pyvrp.VehicleType(vehicles, whole.limits.tolist())
-            if whole.durations is None
-            else pyvrp.VehicleType(vehicles, whole.limits.tolist(), shift_duration=RESOLUTION)
-        ],
-        [whole.costs],
-        [np.zeros_like(whole.costs) if whole.durations is None else whole.durations],
-    )
-
-
-def _polish(whole: WholeProblem, tours: Routes, effort: float, seed: int) -> Routes:
-    """Iterated local search from these tours. It returns the best that obey every limit."""
-    data = pyvrp_data(whole, len(tours) + 2)
-    start = pyvrp.Solution(data, [[place - 1 for place in tour] for tour in tours])
-    search = LocalSearch(
-        data,
-        pyvrp.RandomNumberGenerator(seed=seed % 2**32),
-        compute_neighbours(data, NeighbourhoodParams(num_neighbours=20)),
-    )
-    for operator in OPERATORS:
-        if operator.supports(data):
-            search.add_operator(operator(data))
-    per_tour = start.distance() / len(tours)
-    penalties = pyvrp.PenaltyManager(
-        ((3 * per_tour / whole.limits).tolist(), 3 * per_tour / RESOLUTION, 0.0),
-        pyvrp.PenaltyParams(solutions_between_updates=20, min_penalty=1e-6, max_penalty=1e9),
-    )
-    iterations = int(effort * len(whole.costs))
-    settings = pyvrp.IteratedLocalSearchParams(history_length=1 + iterations // 50)
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore", PenaltyBoundWarning)
-        best = (
-            pyvrp.IteratedLocalSearch(data, penalties, search, start, settings)
-            .run(MaxIterations(iterations), collect_stats=False)
-            .best
-        )
-    return [[stop.idx + 1 for stop in route if stop.is_client()] for route in best.routes()]

@@ -1,0 +1,88 @@
+"""A sample drawn with unequal probabilities, its weights, and the intervals of its totals."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.special import stdtrit
+
+from ..data.terms import Array, Index
+
+UNITS_PER_TOTAL = 4  # sampled units for each known total that the weights are made to reproduce
+LEAST_WEIGHT = 0.2  # as a share of the weight before that adjustment
+
+
+@dataclass(frozen=True)
+class Estimate:
+    """The error of a weighted total."""
+
+    variance: float
+    freedom: float  # degrees of it
+
+
+def chances(sizes: Array, count: int) -> Array:
+    """Chances of selection in proportion to size, none above one, that sum to `count`."""
+    result = np.ones(len(sizes))
+    free = np.full(len(sizes), count < len(sizes))
+    while free.any():
+        result[free] = sizes[free] * (count - (~free).sum()) / sizes[free].sum()
+        if result.max() <= 1:
+            break
+        free &= result < 1
+        result = np.minimum(result, 1)
+    return result
+
+
+def systematic(chance: Array, order: Index, start: float) -> Index:
+    """The units under marks one apart, along their chances laid end to end in this order.
+
+    The marks begin at `start`, between 0 and 1. Every stretch of the order gets its share.
+    """
+    free = order[chance[order] < 1]
+    marks = start + np.arange(round(chance[free].sum()))
+    hit = free[np.searchsorted(np.cumsum(chance[free])[:-1], marks, side="right")]
+    return np.union1d(np.flatnonzero(chance >= 1), hit)
+
+
+class Weights:
+    """Weights for a sample that reproduce known totals (the regression estimator).
+
+    `known` has a column for each quantity, most useful first, and `totals` their sums over the
+    whole population. A small sample uses only the first few. A certain unit keeps a weight of one.
+    """
+
+    def __init__(self, chance: Array, known: Array, totals: Array) -> None:
+        self._free = free = chance < 1
+        self._chance = chance[free]
+        self.values: Array = 1 / chance
+        self._basis = np.zeros((free.sum(), 0))
+        expanded, wanted = known[free] / chance[free, None], totals - known[~free].sum(axis=0)
+        for columns in range(min(len(totals), -(-len(expanded) // UNITS_PER_TOTAL)), 0, -1):
+            scale = np.linalg.norm(expanded[:, :columns], axis=0) + 1e-300
+            basis, spread, axes = np.linalg.svd(expanded[:, :columns] / scale, full_matrices=False)
+            rank = int((spread > 1e-6 * spread[0]).sum())
+            missing = (wanted - expanded.sum(axis=0))[:columns] / scale
+            factor = 1 + basis[:, :rank] @ (axes[:rank] @ missing / spread[:rank])
+            if factor.min() > LEAST_WEIGHT:
+                self.values[free] *= factor
+                self._basis = basis[:, :rank]
+                break
+
+    def error(self, values: Array) -> Estimate:
+        """From what the known quantities leave unexplained, each unit judged without itself."""
+        if not self._free.any():
+            return Estimate(0.0, 1.0)
+        expanded = values[self._free] / self._chance
+        residuals = expanded - self._basis @ (self._basis.T @ expanded)
+        leverage = np.minimum((self._basis**2).sum(axis=1), 0.9)
+        terms = residuals * self._chance * self.values[self._free] / (1 - leverage)
+        freedom = max(len(expanded) - self._basis.shape[1], 1)
+        return Estimate(float((1 - self._chance) @ terms**2), freedom)
+
+
+def margin(errors: list[Estimate]) -> float:
+    """Half the 95% interval of a sum of independent totals (Welch and Satterthwaite)."""
+    variance = sum(error.variance for error in errors)
+    if variance <= 0:
+        return 0.0
+    freedom = 1 / sum((error.variance / variance) ** 2 / error.freedom for error in errors)
+    return float(stdtrit(freedom, 0.975) * np.sqrt(variance))
