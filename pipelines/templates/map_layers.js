@@ -1,0 +1,178 @@
+// The map's areas and lines. Each is drawn on the map's grid; `pixel` is one pixel's size on it.
+
+const { lanes, routes } = report.map;
+const TINTS = ["#e1ebf3", "#f6ecdc", "#e3eee3", "#ece6f0", "#f1f0d9", "#f5e4e1", "#e5e8eb"]; // these only tell neighbours apart
+const BORDERS = { consolidation: "#ffffff", express: "#56b4e9", airport: "#0072b280", breakbulk: "#d55e0040" };
+const LANE_COLOURS = { access_ground: "#d55e0099", access_air: "#0072b2b0", long_haul_ground: "#7a360055", flights: "#0072b24d" };
+const [DELIVERY, PICKUP, EMPTY] = ["#009e73", "#e69f00", "#aa4f8a"];
+
+/** The points of a path that is stored as its first point and then steps. */
+function pointsOf(steps) {
+  const points = [];
+  for (let i = 0, x = 0, y = 0; i < steps.length; i += 2) points.push({ x: (x += steps[i]), y: (y += steps[i + 1]) });
+  return points;
+}
+
+/** Paths as one Path2D, with the box around them. */
+function trace(paths) {
+  const path = Object.assign(new Path2D(), { left: Infinity, top: Infinity, right: -Infinity, bottom: -Infinity });
+  for (const steps of paths) {
+    pointsOf(steps).forEach(({ x, y }, i) => {
+      i ? path.lineTo(x, y) : path.moveTo(x, y);
+      path.left = Math.min(path.left, x); path.right = Math.max(path.right, x);
+      path.top = Math.min(path.top, y); path.bottom = Math.max(path.bottom, y);
+    });
+  }
+  return path;
+}
+
+const region = trace(report.map.region);
+const states = report.map.states.map(trace);
+const tiers = new Map(); // the terminals that have territories, by the name of their layer
+for (const { terminal, tint, rings } of report.map.territories) {
+  const owner = Object.assign(terminals[terminal], { tint, territory: trace(rings) });
+  const name = `territory_${owner.kind}_${owner.network}`;
+  (tiers.get(name) ?? tiers.set(name, []).get(name)).push(owner);
+}
+
+// Without routes, a flight is a lane to the hub. With them, it is what an aircraft flew.
+const links = Object.fromEntries(Object.entries(lanes).map(([tier, rows]) =>
+  [tier, rows.map(([a, b, parcels]) => ({ points: [terminals[a], terminals[b]], size: parcels }))]));
+const legs = (moves) => moves.map(([perDay, steps]) => ({ points: pointsOf(steps), size: perDay }));
+const flights = routes ? merged(legs(routes.flights)) : links.long_haul_air ?? [];
+const empties = routes ? merged(legs(routes.empties)) : [];
+const heaviest = largest(Object.values(links).flat().map((link) => link.size)) || 1;
+const laneWidth = (parcels) => Math.max(0.4, 3.5 * Math.sqrt(parcels / heaviest));
+const vehicleWidth = (perDay) => Math.min(5, Math.max(0.5, 0.55 * Math.sqrt(perDay)));
+let vanPaths; // traced when first shown
+
+/** One line for each pair of places, its size summed over the moves between them. */
+function merged(moves) {
+  const pairs = new Map();
+  for (const { points, size } of moves) {
+    points.slice(1).forEach((point, i) => {
+      const ends = [points[i], point].sort((a, b) => a.x - b.x || a.y - b.y), key = JSON.stringify(ends);
+      pairs.set(key, { points: ends, size: size + (pairs.get(key)?.size ?? 0) });
+    });
+  }
+  return [...pairs.values()];
+}
+
+class Painter {
+  constructor(context, view) {
+    const start = view.toMap({ x: 0, y: 0 }), end = view.toMap({ x: view.width, y: view.height });
+    this.inView = (path) => path.right >= start.x && path.left <= end.x && path.bottom >= start.y && path.top <= end.y;
+    Object.assign(this, { context, pixel: 1 / view.scale });
+  }
+
+  fill(paths, colour) {
+    this.context.fillStyle = colour;
+    for (const path of paths) if (this.inView(path)) this.context.fill(path, "evenodd");
+  }
+
+  stroke(paths, colour, width) {
+    Object.assign(this.context, { strokeStyle: colour, lineWidth: width * this.pixel });
+    for (const path of paths) if (this.inView(path)) this.context.stroke(path);
+  }
+
+  /** Lines between pairs of points. A bend makes each an arc that bows northward. */
+  lines(lines, colour, width, bend = 0) {
+    const { context } = this;
+    context.strokeStyle = colour;
+    for (const { points: [a, b], size } of lines) {
+      const bow = bend * Math.sign(b.x - a.x);
+      context.lineWidth = width(size) * this.pixel;
+      context.beginPath();
+      context.moveTo(a.x, a.y);
+      context.quadraticCurveTo((a.x + b.x) / 2 + bow * (b.y - a.y), (a.y + b.y) / 2 - bow * (b.x - a.x), b.x, b.y);
+      context.stroke();
+    }
+  }
+}
+
+/** The territories on show, the tier with the fewest first. */
+const shownTiers = (on) => [...tiers].filter(([name]) => on(name)).map(([, owners]) => owners).sort((a, b) => a.length - b.length);
+
+function drawTints(paint, on) {
+  for (const owner of shownTiers(on)[0] ?? []) paint.fill([owner.territory], TINTS[owner.tint % TINTS.length]);
+}
+
+function drawBorders(paint, on) {
+  for (const owners of shownTiers(on).reverse()) {
+    const colour = isExpress(owners[0]) ? BORDERS.express : BORDERS[owners[0].kind];
+    paint.stroke(owners.map((owner) => owner.territory), colour, 1);
+  }
+  paint.stroke(states, "#66758440", 0.7);
+  paint.stroke([region], "#8794a190", 0.7);
+}
+
+function drawMovements(paint, on) {
+  for (const tier of ["long_haul_ground", "access_ground", "access_air"]) {
+    if (on(tier)) paint.lines(links[tier], LANE_COLOURS[tier], laneWidth);
+  }
+  if (on("flights")) paint.lines(flights, LANE_COLOURS.flights, routes ? vehicleWidth : laneWidth, 0.14);
+  if (on("vans")) drawVans(paint);
+  if (on("empties")) drawEmpties(paint);
+}
+
+function drawVans(paint) {
+  const { context, pixel } = paint;
+  vanPaths ??= [routes.pickup, routes.delivery].map((paths) => paths.map((steps) => trace([steps])));
+  paint.stroke(vanPaths[0], PICKUP, 0.9);
+  paint.stroke(vanPaths[1], DELIVERY, 0.9);
+  if (pixel < report.map.perDistance / 3) return;
+  // From afar a district is a speck, so a ring shows where to zoom.
+  Object.assign(context, { strokeStyle: DELIVERY, lineWidth: 1.2 * pixel });
+  for (const [x, y] of routes.districts) {
+    context.beginPath();
+    context.arc(x, y, 6 * pixel, 0, 2 * Math.PI);
+    context.stroke();
+  }
+}
+
+function drawEmpties(paint) {
+  const { context, pixel } = paint;
+  paint.stroke((routes.emptyPaths ??= routes.emptyVans.map((steps) => trace([steps]))), EMPTY, 0.6);
+  context.save();
+  context.lineCap = "butt";
+  context.setLineDash([5 * pixel, 3 * pixel]);
+  paint.lines(empties, EMPTY, vehicleWidth);
+  context.restore();
+}
+
+/** The selected terminal's territory and links, drawn whatever layers are on. */
+function drawSelection(paint, terminal) {
+  if (terminal.territory) {
+    paint.fill([terminal.territory], "#17232f12");
+    paint.stroke([terminal.territory], "#17232f", 1.3);
+  }
+  for (const [tier, lines] of Object.entries(links)) {
+    const own = lines.filter((line) => line.points.includes(terminal));
+    const colour = tier.endsWith("air") ? report.colours.airport : report.colours.breakbulk;
+    paint.lines(own, colour, (parcels) => laneWidth(parcels) + 0.6, tier === "long_haul_air" ? 0.14 : 0);
+  }
+}
+
+function widthLegend(title, sizes, width) {
+  const strokes = sizes.map((size) =>
+    element("span", {}, element("i", { className: "stroke", style: `height:${width(size).toFixed(1)}px` }), compact(size)));
+  return element("div", {}, title, ...strokes);
+}
+
+function movementLegends(on) {
+  const found = [], top = roundDown(heaviest);
+  if (["access_ground", "access_air", "long_haul_ground"].some(on) || (!routes && on("flights"))) {
+    found.push(widthLegend("Parcels a day on a lane, both ways", [top / 10, top], laneWidth));
+  }
+  const counted = routes ? [["flights", "Flights"], ["empties", "Empty vehicles"]].filter(([name]) => on(name)) : [];
+  if (counted.length) {
+    const title = counted.map(([, label], i) => (i ? label.toLowerCase() : label)).join(", ");
+    found.push(widthLegend(`${title} a day`, [4, 20], vehicleWidth));
+  }
+  if (on("vans")) {
+    const key = (colour, label) => element("span", {}, element("i", { className: "stroke", style: `height:2px;background:${colour}` }), label);
+    const part = routes.districts.length < routes.allDistricts ? `${whole(routes.districts.length)} of ` : "";
+    found.push(element("div", {}, `Vans in ${part}${whole(routes.allDistricts)} districts (zoom in)`, key(DELIVERY, "delivery"), key(PICKUP, "pickup")));
+  }
+  return found;
+}

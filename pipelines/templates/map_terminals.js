@@ -1,0 +1,109 @@
+// Terminals on the map: their signs, their names and their details. These are drawn in pixels.
+
+const SHAPES = Object.fromEntries(Object.entries(report.shapes).map(([kind, path]) => [kind, new Path2D(path)]));
+const RANK = { consolidation: 0, airport: 1, breakbulk: 2, hub: 3 };
+const FULL_SIZE = { consolidation: 0.6, airport: 0.7, breakbulk: 0.85, hub: 1 }; // of each kind's busiest
+const busiest = Object.fromEntries(Object.keys(RANK).map((kind) =>
+  [kind, largest(terminals.filter((one) => one.kind === kind).map((one) => one.parcels)) || 1]));
+
+// Large signs lie under small ones, so that an airport shows beside its breakbulk.
+const drawingOrder = [...terminals].sort((a, b) => (a.kind === "hub") - (b.kind === "hub") || b.parcels - a.parcels);
+const namingOrder = [...terminals].sort((a, b) => RANK[b.kind] - RANK[a.kind] || b.parcels - a.parcels);
+
+/** Within a kind, a sign's area follows its parcels. All grow a little where the map has room. */
+function signRadius({ kind, parcels }, view) {
+  const room = Math.sqrt((view.width * view.height * view.zoom) / (terminals.length || 1));
+  return Math.min(Math.max(room / 3.8, 4.5), 13) * FULL_SIZE[kind] * Math.max(0.3, Math.sqrt(parcels / busiest[kind]));
+}
+
+/** The signs in view, each with its terminal, its pixel and its radius. */
+function placeSigns(view, on) {
+  return drawingOrder.filter((terminal) => on(terminal.kind)).map((terminal) => ({
+    terminal,
+    ...view.toScreen(terminal),
+    radius: signRadius(terminal, view),
+  })).filter(({ x, y }) => x > -20 && y > -20 && x < view.width + 20 && y < view.height + 20);
+}
+
+function drawSign(context, { terminal, x, y, radius }, rim = "#fff", rimWidth = 1.6) {
+  context.save();
+  context.translate(x, y);
+  context.scale(radius, radius);
+  Object.assign(context, { fillStyle: report.colours[terminal.kind], strokeStyle: rim, lineWidth: rimWidth / radius });
+  context.stroke(SHAPES[terminal.kind]);
+  context.fill(SHAPES[terminal.kind]);
+  if (isExpress(terminal)) { // a ring, beside the deferred network's discs
+    context.scale(0.55, 0.55);
+    Object.assign(context, { fillStyle: "#fff" }).fill(SHAPES[terminal.kind]);
+  }
+  context.restore();
+}
+
+/** As many names as fit calmly, the greatest terminals first. */
+function drawNames(context, signs, view) {
+  const placed = new Map(signs.map((sign) => [sign.terminal, sign]));
+  const around = ({ x, y, radius }) => [x - radius, y - radius, x + radius, y + radius];
+  const taken = signs.filter((sign) => sign.radius > 3.5).map(around);
+  const clash = (a, b) => a[0] < b[2] && a[2] > b[0] && a[1] < b[3] && a[3] > b[1];
+  const named = new Set(), most = (view.width * view.height) / 32000 * Math.min(2.5, view.zoom);
+  Object.assign(context, { textBaseline: "middle", strokeStyle: "#ffffffe0", lineWidth: 3, fillStyle: "#17232f" });
+  for (const sign of namingOrder.map((terminal) => placed.get(terminal)).filter(Boolean).slice(0, 4 * most)) {
+    const { terminal, x, y, radius } = sign;
+    const short = terminal.kind === "hub" ? `${terminal.short} hub` : terminal.short;
+    const name = short.length > 30 ? `${short.slice(0, 28)}…` : short;
+    if (named.size >= most || named.has(name)) continue;
+    context.font = `${RANK[terminal.kind] > 1 ? 600 : 400} 11px ${getComputedStyle(document.body).fontFamily}`;
+    const width = context.measureText(name).width, gap = 1.25 * radius + 3;
+    const box = [[x + gap, y], [x - gap - width, y], [x - width / 2, y - gap - 7], [x - width / 2, y + gap + 7]]
+      .map(([left, middle]) => [left, middle - 7, left + width, middle + 7])
+      .find((box) => box[0] > 2 && box[1] > 2 && box[2] < view.width - 2 && box[3] < view.height - 2 && !taken.some((other) => clash(box, other)));
+    if (!box) continue;
+    taken.push([box[0] - 8, box[1] - 3, box[2] + 8, box[3] + 3]);
+    named.add(name);
+    context.strokeText(name, box[0], box[1] + 7.5);
+    context.fillText(name, box[0], box[1] + 7.5);
+  }
+}
+
+/** The signs at a pixel, the nearest first. Terminals may share a site, and so a pixel. */
+function signsAt(signs, pixel, reach) {
+  const apart = (sign) => Math.hypot(sign.x - pixel.x, sign.y - pixel.y);
+  const near = signs.filter((sign) => apart(sign) <= sign.radius + reach);
+  const miss = (sign) => apart(sign) / (sign.radius + reach);
+  return near.sort((a, b) => miss(a) - miss(b));
+}
+
+function terminalDetails(terminal) {
+  const parent = (kind) => terminal[kind] && [`Its ${kind}`, `${terminal[kind].name} (${terminal[kind].id})`];
+  const hub = terminal.kind === "airport" && terminals.find((other) => other.kind === "hub");
+  const served = terminal.served.length;
+  const rows = [
+    parent("airport"),
+    parent("breakbulk"),
+    hub && ["Its hub", `${hub.name} (${hub.id})`],
+    served && ["Serves", `${whole(served)} terminal${served === 1 ? "" : "s"}`],
+    terminal.status && terminal.status !== "new" && ["Listed as", terminal.status],
+    ["Delivered", `${whole(terminal.delivered)} parcels a day`],
+    ["Picked up", `${whole(terminal.picked_up)} parcels a day`],
+    ...terminal.vehicles,
+    ["Own cost", `${whole(terminal.cost)} ${money} a day`],
+    terminal.cost_per_parcel !== null && ["Cost to serve", `${cents(terminal.cost_per_parcel)} ${money} a parcel`],
+  ];
+  return [
+    element("h3", {}, terminal.name),
+    element("p", {}, `${kindOf(terminal)} ${terminal.id}`),
+    element("dl", {}, ...rows.filter(Boolean).flatMap(([label, value]) => [element("dt", {}, label), element("dd", {}, value)])),
+  ];
+}
+
+/** A sign of each kind on show, at a round size. */
+function terminalLegend(view, on) {
+  const samples = ["consolidation", "airport", "breakbulk"].filter(on).map((kind) => {
+    const terminal = { kind, parcels: roundDown(busiest[kind]) }, radius = signRadius(terminal, view);
+    const sample = element("canvas", { width: 72, height: 72 });
+    drawSign(sample.getContext("2d"), { terminal, x: 36, y: 36, radius: 3 * radius }, "transparent");
+    return element("span", {}, sample, compact(terminal.parcels));
+  });
+  if (hasTwoSets && on("consolidation")) samples.push("(rings are express terminals)");
+  return samples.length > 0 && element("div", {}, "Parcels handled a day", ...samples);
+}
