@@ -108,6 +108,67 @@ def validate(
 
 
 @app.command()
+def export(
+    folder: Folder,
+    file: Annotated[Path, typer.Argument(metavar="FILE", help=".geojson, .gpkg or .xlsx")],
+) -> None:
+    """Write a plan as one GeoJSON file, GeoPackage or workbook."""
+    from . import commands
+
+    sys.exit(commands.export(folder, file))
+
+
+@app.command()
+def compare(
+    scenarios: Annotated[
+        list[Path] | None,
+        typer.Argument(metavar="[SCENARIO.toml]...", help="Without any, the defaults."),
+    ] = None,
+    demand: Demand = None,
+    settings: Settings = None,
+    vary: Annotated[
+        list[str] | None, typer.Option(metavar="KEY=A,B,C", help="Try each of these values.")
+    ] = None,
+    out: Out = Path("comparison"),
+    merge: Annotated[
+        list[Path] | None,
+        typer.Option(
+            metavar="PLAN_OR_TABLE",
+            help="Integrate on these terminals, against a fresh design. One for each carrier.",
+        ),
+    ] = None,
+    continuous_only: Annotated[
+        bool, typer.Option("--continuous-only", help="Skip siting, for wide sweeps.")
+    ] = False,
+    sensitivity: Annotated[
+        bool, typer.Option("--sensitivity", help="Rank the cost inputs by what ±20% does.")
+    ] = False,
+    stress: Annotated[
+        bool | None,
+        typer.Option(help="Run each plan through a random year. Default: if demand varies."),
+    ] = None,
+    keep: Annotated[
+        list[str] | None,
+        typer.Option(metavar="CASE", help="Save a plan: a case's number, cheapest or all."),
+    ] = None,
+    seeds: Annotated[
+        int,
+        typer.Option(min=1, metavar="N", help="Sitings of the two best cases, to measure noise."),
+    ] = 3,
+    workers: Workers = None,
+    scheduler: Scheduler = None,
+    as_json: Json = False,
+) -> None:
+    """Compare the three strategies, or every case of a grid of scenarios."""
+    from .compare import Options
+    from .compare_command import compare
+
+    options = Options(continuous_only, sensitivity, stress, keep or [], seeds, workers, scheduler)
+    files, settings = scenarios or [], settings or []
+    sys.exit(compare(files, demand, settings, vary or [], merge or [], options, out, as_json))
+
+
+@app.command()
 def init(file: Annotated[Path, typer.Argument(metavar="[FILE]")] = Path("scenario.toml")) -> None:
     """Write a scenario to edit, its defaults commented out."""
     from . import commands

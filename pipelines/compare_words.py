@@ -1,0 +1,186 @@
+"""What a comparison found, in the sentences that the report and the summary share."""
+
+from typing import NamedTuple
+
+from ..data.peak import share_of_days_within
+from ..data.terms import COMPONENTS
+from .compare_merge import BEFORE, FRESH, MERGED
+from .compare_study import COST_KEYS, Study
+from .page import number, percent
+from .report_inputs import setting_rows
+
+SHORT_NAMES = {
+    "strategy = none": "separate networks",
+    "strategy = semi": "sharing terminals",
+    "strategy = full": "full integration",
+    BEFORE: "the networks as they stand",
+    MERGED: "merging on existing terminals",
+    FRESH: "a fresh design",
+}
+
+
+class Saving(NamedTuple):
+    """The cheapest case against its reference: a day's cost, or a parcel's if volumes differ."""
+
+    reference: int
+    unit: str
+    decimals: int
+    costs: dict[str, tuple[float, float]]  # by component: the reference's, then the cheapest's
+
+    @property
+    def amount(self) -> float:
+        return self.costs["total"][0] - self.costs["total"][1]
+
+    @property
+    def share(self) -> float:
+        return self.amount / (self.costs["total"][0] or 1.0)
+
+
+class Merging(NamedTuple):
+    """The numbers of one merger's cases. None for a design that has no cost."""
+
+    before: int | None
+    merged: int
+    fresh: int | None
+
+
+def saving(study: Study) -> Saving | None:
+    if (reference := study.reference) is None:
+        return None
+    other, best = study.outcomes[reference], study.outcomes[study.ranking[0]]
+    by_parcel = abs(other.parcels - best.parcels) > 1e-6 * best.parcels
+    before, after = (
+        {
+            name: cost / (one.parcels if by_parcel else 1)
+            for name, cost in one.costs[one.stage].items()
+        }
+        for one in (other, best)
+    )
+    unit = f"{study.currency} a {'parcel' if by_parcel else 'day'}"
+    costs = {name: (before[name], after[name]) for name in (*COMPONENTS, "total")}
+    return Saving(reference, unit, 3 if by_parcel else 0, costs)
+
+
+def called(study: Study, case: int) -> str:
+    """A case in a sentence: "full integration (case 3)", or "case 7 (seed = 2)"."""
+    name = study.cases[case].name
+    return f"{SHORT_NAMES[name]} (case {case})" if name in SHORT_NAMES else f"case {case} ({name})"
+
+
+def verdict(study: Study) -> str:
+    best, saved = study.ranking[0], saving(study)
+    name = called(study, best)
+    name = name[0].upper() + name[1:]
+    if saved is None:
+        return f"{name}: {number(study.outcomes[best].total)} {study.currency} a day."
+    if saved.share < 1e-9:
+        return f"{name} and {called(study, saved.reference)} cost the same."
+    return (
+        f"Cheapest{' by the parcel' * study.per_parcel}: {called(study, best)}, "
+        f"{number(saved.amount, saved.decimals)} {saved.unit} ({small_share(saved.share)}) less "
+        f"than {called(study, saved.reference)}."
+    )
+
+
+def certainty(study: Study) -> str:
+    """Whether the lead of the cheapest case is more than siting noise. Empty for one case."""
+    best, *others = study.ranking
+    if study.outcomes[best].stage == "continuous":
+        return (
+            "These are continuous estimates: no terminal was sited. Site the best few cases "
+            "before you choose between costs that differ by a few per cent."
+        )
+    if not others:
+        return ""
+    lead = study.cost(others[0]) / (study.cost(best) or 1.0) - 1
+    second = f"Its lead over {called(study, others[0])} is {small_share(max(lead, 0))}"
+    if (noise := study.noise) is None:
+        return f"{second}. The siting noise was not measured."
+    if study.cases[best].scenario.sites.method == "centroid":
+        return (
+            f"{second}. The centroid rule does not search, so other seeds "
+            "cannot show how much of that is siting: optimize the sites before you rely on it."
+        )
+    if noise == 0:
+        return f"{second}. Siting with other seeds gave the same costs."
+    if lead > noise:
+        return f"{second}, more than the siting noise of {small_share(noise)}."
+    return (
+        f"{second}, which is smaller than the siting noise of {small_share(noise)}: "
+        "take the two as equal."
+    )
+
+
+def is_close(study: Study) -> bool:
+    """Whether siting noise could put the second case first."""
+    best, *others = study.ranking
+    noise = study.noise
+    return bool(others and noise and study.cost(others[0]) <= study.cost(best) * (1 + noise))
+
+
+def cost_basis(study: Study) -> str:
+    scenario = study.cases[study.ranking[0]].scenario
+    varied = study.cases[1].labels
+    defaults = sum(
+        row.source == "default" and row.key in COST_KEYS and row.key not in varied
+        for row in setting_rows(scenario)
+    )
+    if not defaults:
+        return ""
+    return f"Costs are illustrative: {defaults} of the {len(COST_KEYS)} cost rates are defaults" + (
+        "." if study.currency in ("USD", "$") else ", which are in US dollars."
+    )
+
+
+def year_text(study: Study, case: int) -> str:
+    days, scenario = study.outcomes[case].days, study.cases[case].scenario
+    assert days is not None
+    demand, over = scenario.demand, int((days["overflow"] > 0).sum())
+    low, high = days["cost"].quantile([0.05, 0.95])
+    cost = f"Nine days in ten cost {number(low)} to {number(high)} {study.currency}."
+    if not study.outcomes[case].express:
+        return f"{cost} There is no express to overflow."
+    expected = share_of_days_within(scenario.peak, demand.daily_variation, demand.seasonal_profile)
+    aim = f"{percent(demand.express_reliability)} asked for"
+    if demand.peak_factor != 1:
+        aim = f"{percent(expected)} expected of that peak_factor"
+    elif expected > demand.express_reliability + 1e-6:
+        aim += f"; the least capacity that gives that gives {percent(expected)}"
+    return (
+        f"With capacity for {number(scenario.peak, 2)} times the mean, express fits on "
+        f"{percent(1 - over / len(days))} of days ({aim}) and overflows on {over}. {cost} "
+        f"{number(days['deferred_by_air'].mean())} deferred parcels fly on the average day."
+    )
+
+
+def mergings(study: Study) -> list[Merging]:
+    solved = {study.cases[case].name: case for case in study.outcomes}
+    found = []
+    for case in study.outcomes:
+        if study.cases[case].labels.get("design") == MERGED:
+            before, fresh = (solved.get(study.cases[case].twin(design=d)) for d in (BEFORE, FRESH))
+            found.append(Merging(before, case, fresh))
+    return found
+
+
+def merging_text(study: Study, merging: Merging) -> str:
+    merged, existing = study.outcomes[merging.merged], study.cases[merging.merged].sources.sites
+    assert merged.terminals is not None
+    closed = int((~existing["id"].isin(merged.terminals["id"])).sum())
+    against = []
+    for case, words in ((merging.before, "before"), (merging.fresh, "a fresh design")):
+        if case is not None:
+            change = merged.total / (study.outcomes[case].total or 1.0) - 1
+            against.append(
+                f"{percent(abs(change), 2)} {'more' if change > 0 else 'less'} than {words}"
+            )
+    return (
+        f"Merging closes {closed:,} of the {len(existing):,} terminals and costs "
+        f"{number(merged.total)} {study.currency} a day{': ' * bool(against)}"
+        f"{', and '.join(against)}."
+    )
+
+
+def small_share(share: float) -> str:
+    """A share with enough decimals that a small one is not shown as nothing."""
+    return percent(share, 1 if share >= 0.01 or share == 0 else 2 if share >= 1e-4 else 4)
