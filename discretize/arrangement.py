@@ -22,6 +22,9 @@ class Arrangement:
     consolidation: dict[str, Placed]  # by network
     parents: dict[str, Placed]  # by kind
     hub: pd.DataFrame | None  # one site
+    largest: (
+        float  # parcels a day up to which a consolidation terminal may grow, for its parents' sake
+    )
 
 
 def child_network(study: Study, kind: str) -> str:

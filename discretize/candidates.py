@@ -88,6 +88,14 @@ def own_or(values: pd.Series, default: float | None) -> Array:
     return np.where(np.isnan(own), np.inf if default is None else default, own)
 
 
+def site_terms(sites: pd.DataFrame, kind: str, scenario: Scenario) -> tuple[Array, Array]:
+    """Each site's fixed cost and capacity."""
+    return (
+        own_or(sites["site_fixed_cost"], getattr(scenario.terminals, kind).fixed_cost),
+        own_or(sites["site_capacity"], getattr(scenario.sites.capacity, kind)),
+    )
+
+
 def check_counts(inputs: Inputs, listed: dict[Role, pd.DataFrame]) -> None:
     """Refuse counts that the listed sites contradict, and kinds that have nowhere to stand."""
     settings = inputs.scenario.sites

@@ -83,13 +83,19 @@ class Choice:
         )
 
 
+def stretch_ends(scale: float, stretches: int) -> Array:
+    """The reach at which each stretch begins, and one far into the last, which has no end."""
+    step = np.arange(stretches + 1.0)
+    return scale * step / (stretches - np.minimum(step, stretches - 0.5))
+
+
 def straight_lines(slopes: Array) -> Array:
     """`Choice.lines` for costs in proportion to the reach."""
     return np.stack([np.zeros(len(slopes)), slopes], axis=-1)[:, None, :]
 
 
 def nearest(points: Array, places: Array, radius: float) -> tuple[Array, Index]:
-    """The distance to each point's nearest place, and which it is: the first of any that coincide."""
+    """The distance to each point's nearest place, and which it is: the first, if several tie."""
     distinct, first = np.unique(places, axis=0, return_index=True)
     chord, row = cKDTree(distinct).query(points)
     return geo.arc(chord, radius), first[row]

@@ -105,7 +105,7 @@ def _arrange(study: Study, counts: dict[str, int | None], largest: float) -> Arr
         hub = hubs_for(study, consolidation[child_network(study, "airport")], parents["airport"])[
             :1
         ]
-    return Arrangement(consolidation, parents, hub)
+    return Arrangement(consolidation, parents, hub, largest)
 
 
 def _count_splits(study: Study) -> list[dict[str, int | None]]:

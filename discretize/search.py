@@ -1,4 +1,4 @@
-"""Better sites for a `Choice`, by simulated annealing. It stops on sweeps made, not on the clock."""
+"""Better sites for a `Choice`, by simulated annealing that stops on the sweeps made."""
 
 from dataclasses import dataclass
 
@@ -19,7 +19,7 @@ COOLING = 12  # first heat over last
 @dataclass(frozen=True)
 class Effort:
     sweeps: int = 0  # of annealing, before the closing descent
-    heat: float = 0.03  # at first, as a share of the mean cost of a site with its clients
+    heat: float = 0.01  # at first, as a share of the mean cost of a site with its clients
     overload_price: float = 1.0  # of a site's worth of parcels over capacity, in the same measure
     seed: int = 0
 
@@ -39,7 +39,8 @@ class Packed:
 def pack(choice: Choice, penalty: float = 0.0, overload_price: float = 0.0) -> Packed:
     order, edges = compact_order(choice.clients)
     radius = choice.radius
-    columns = [choice.clients, choice.spread / radius**2, choice.parcels, penalty * choice.limited]
+    penalties = np.where(choice.limited, penalty, 0.0)
+    columns = [choice.clients, choice.spread / radius**2, choice.parcels, penalties]
     clients = np.column_stack(columns)[order]
     lines = choice.lines[order]
     lines[:, :, 1] *= radius
@@ -67,7 +68,7 @@ def improve(choice: Choice, start: Index, effort: Effort) -> Index:
     if choice.kept.all():
         return start
     coarse, rows = _coarsened(choice, start)
-    typical = _typical_cost(choice, start)
+    typical = typical_cost(choice, start)
     heats = typical * effort.heat * np.geomspace(1, 1 / COOLING, effort.sweeps)
     heats = np.append(heats, np.zeros(DESCENT_SWEEPS))
     margins = np.full(len(heats), 1e-6 * typical)
@@ -76,12 +77,12 @@ def improve(choice: Choice, start: Index, effort: Effort) -> Index:
 
 def cover(choice: Choice, start: Index) -> Index:
     """Make only the moves that bring clients within the limit, those that bring the most first."""
-    penalty = PENALTY * _typical_cost(choice, start)
+    penalty = PENALTY * typical_cost(choice, start)
     margins = np.repeat(penalty * 2.0 ** np.arange(6, -2, -1), 4)
     return _search(choice, start, 0 * margins, margins, Effort(overload_price=0))
 
 
-def _typical_cost(choice: Choice, opened: Index) -> float:
+def typical_cost(choice: Choice, opened: Index) -> float:
     """The mean cost of a site with its clients, apart from what they pay wherever it stands."""
     least_onward = float(choice.parcels.sum(axis=0) @ choice.onward[opened].mean(axis=0))
     served = choice.cost(opened) - choice.fixed[opened].sum() - least_onward
@@ -117,7 +118,7 @@ def _like_groups(choice: Choice, start: Index, count: int) -> Index:
 
 
 def _search(choice: Choice, start: Index, heats: Array, margins: Array, effort: Effort) -> Index:
-    typical, load = _typical_cost(choice, start), choice.load.sum()
+    typical, load = typical_cost(choice, start), choice.load.sum()
     binding = choice.capacity.min() < load
     price = binding * effort.overload_price * typical * len(start) / max(load, 1e-300)
     order = compact_order(choice.sites)[0]  # neighbours in turn share their clients in the cache

@@ -1,18 +1,137 @@
-"""From the continuous design to terminals on the map."""
+"""From the continuous design to terminals on the map.
+
+The search sees a linear stand-in for the cost. The planned cost, with its whole vehicles, decides
+between the layouts that the search offers.
+"""
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from functools import partial
+from itertools import islice
+
+import numpy as np
 
 from ..continuous.design import Design
+from ..data.errors import InputError
 from ..data.inputs import Inputs
 from ..data.terms import Progress, no_progress
-from .arrangement import lay_out
+from .arrangement import Arrangement, beyond_radius, lay_out
+from .costing import price_network
 from .first_sites import by_centroids
 from .layout import Layout
-from .study import prepare_study
+from .moves import neighbours, resite_consolidation, resite_parents
+from .search import Effort
+from .study import Study, prepare_study
+
+STEP = "Siting terminals"
+QUICK, THOROUGH = Effort(), Effort(sweeps=40)
+PARENTS = {"airport": Effort(sweeps=1000, heat=0.1), "breakbulk": Effort(sweeps=100, heat=0.02)}
+STIFFNESS = 2.0  # a terminal that leaves its town loses more than one in even country would
+CHEAP_OVERLOAD = 0.1  # right where an overflow only has to go next door
+COUNT_STEP, COUNT_STEPS = 0.08, 4
+POLISH_WORK, MOST_POLISH = 25_000, 12  # assignments priced, and layouts
+
+
+@dataclass(frozen=True)
+class Offer:
+    arrangement: Arrangement
+    layout: Layout
+    cost: float
+    stranded: int  # consolidation terminals too far from their airport
 
 
 def place_terminals(inputs: Inputs, design: Design, progress: Progress = no_progress) -> Layout:
     """Site the terminals of every kind, and assign the zones to them."""
-    progress("Siting terminals", 0, 1)
+    progress(STEP, 0, 5)
     study = prepare_study(inputs, design)
-    layout = lay_out(study, by_centroids(study))
-    progress("Siting terminals", 1, 1)
+    arrangement = by_centroids(study)
+    settled = not inputs.scenario.sites.allow_new and (inputs.sites["status"] == "fixed").all()
+    if inputs.scenario.sites.method == "centroid" or settled:
+        layout = lay_out(study, arrangement)
+    else:
+        layout = _optimise(study, _priced(study, arrangement), progress).layout
+    progress(STEP, 5, 5)
     return layout
+
+
+def _optimise(study: Study, centroid: Offer, progress: Progress) -> Offer:
+    """Bottom up and back again. Each finalist's lowest tier was sited last, under its parents."""
+    progress(STEP, 1, 5)
+    best = _tried(
+        study, centroid, partial(resite_consolidation, effort=QUICK, airports_stand=False)
+    )
+    finalists = [centroid, best]
+    progress(STEP, 2, 5)
+    for kind in centroid.arrangement.parents:
+        best = _better_parents(study, best, kind)
+    progress(STEP, 3, 5)
+    if "airport" in centroid.arrangement.parents and study.inputs.scenario.sites.allow_new:
+        best = _cheapest(best, _tried(study, best, _airports_with_children))
+    for option in islice(neighbours(study, best.arrangement), _polish_trials(best)):
+        best = _cheapest(best, _tried(study, best, option))
+    progress(STEP, 4, 5)
+    efforts = [THOROUGH]
+    if best.layout.terminals["site_capacity"].notna().any() or np.isfinite(
+        min(study.inputs.scenario.sites.capacity.consolidation or np.inf, best.arrangement.largest)
+    ):
+        efforts.append(replace(QUICK, overload_price=CHEAP_OVERLOAD))
+    for effort in efforts:
+        finalists.append(_tried(study, best, partial(resite_consolidation, effort=effort)))
+    return _cheapest(*finalists)
+
+
+def _better_parents(study: Study, best: Offer, kind: str) -> Offer:
+    """Site one kind again, then step its count for as long as the planned cost falls."""
+    resite = partial(resite_parents, kind=kind, effort=PARENTS[kind])
+
+    def standing() -> int:
+        return len(best.arrangement.parents[kind].sites)
+
+    # The stand-in leaves out the lanes that a further breakbulk adds, so the count is held.
+    count = standing() if kind == "breakbulk" else None
+    best = _cheapest(best, _tried(study, best, partial(resite, count=count)))
+    if kind == "airport" or getattr(study.inputs.scenario.sites.count, kind):
+        return best
+    for direction in (1, -1):
+        before = best
+        for _ in range(COUNT_STEPS):
+            count = standing() + direction * max(round(COUNT_STEP * standing()), 1)
+            offer = _tried(study, best, partial(resite, count=count)) if count else best
+            if _cheapest(best, offer) is best:
+                break
+            best = offer
+        if best is not before:
+            break
+    return best
+
+
+def _airports_with_children(study: Study, standing: Arrangement) -> Arrangement:
+    """Fewer airports, for which the terminals that they no longer reach move in."""
+    effort = PARENTS["airport"]
+    loose = resite_parents(study, standing, "airport", effort, stiffness=STIFFNESS)
+    return resite_parents(study, resite_consolidation(study, loose, QUICK), "airport", effort)
+
+
+def _polish_trials(offer: Offer) -> int:
+    """Layouts to price one change at a time: only a small network can afford any."""
+    return min(POLISH_WORK // len(offer.layout.assignments), MOST_POLISH)
+
+
+def _tried(study: Study, base: Offer, change: Callable[[Study, Arrangement], Arrangement]) -> Offer:
+    """The changed arrangement, priced; or the base, if the change cannot keep the limits."""
+    try:
+        return _priced(study, change(study, base.arrangement))
+    except InputError:
+        return base
+
+
+def _priced(study: Study, arrangement: Arrangement) -> Offer:
+    layout = lay_out(study, arrangement)
+    cost = price_network(layout, study.inputs, study.fleets).costs["total"]
+    return Offer(arrangement, layout, cost, len(beyond_radius(study, layout.terminals)))
+
+
+def _cheapest(first: Offer, *others: Offer) -> Offer:
+    """Of those that strand no more terminals than the first."""
+    allowed = [offer for offer in (first, *others) if offer.stranded <= first.stranded]
+    return min(allowed, key=lambda offer: offer.cost)

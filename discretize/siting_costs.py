@@ -8,6 +8,7 @@ from ..continuous.tours import unmatched_distance
 from ..continuous.vans import Customers, Fleet, van_tier
 from ..data.scenario import Scenario, Vehicle
 from ..data.terms import Array, Index
+from .choice import stretch_ends
 from .local import FLEET_NETWORKS
 
 STRETCHES = 40  # straight lines that stand for one piece's van cost
@@ -47,8 +48,7 @@ class VanCost:
         The lines join points of the curve. With `below` they keep under it instead: each takes
         the least of the slopes to its stretch's beginning, middle and end.
         """
-        step = np.arange(STRETCHES + 1.0)
-        knots = (scale * step / (STRETCHES - np.minimum(step, STRETCHES - 0.5)))[:, None]
+        knots = stretch_ends(scale, STRETCHES)[:, None]
         width = np.diff(knots, axis=0)
         lines = np.empty((len(self.zone), STRETCHES, 2))
         for first in range(0, len(self.zone), BLOCK):

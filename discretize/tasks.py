@@ -8,9 +8,9 @@ import pandas as pd
 
 from ..data import geo
 from ..data.errors import InputError
-from ..data.scenario import Scenario, Vehicle
+from ..data.scenario import Vehicle
 from ..data.terms import Array, Index
-from .candidates import MOST_TERMINALS, NETWORKS, Role, new_sites, own_or
+from .candidates import MOST_TERMINALS, NETWORKS, Role, new_sites, site_terms
 from .capacities import Links
 from .centroids import match
 from .choice import Choice, nearest, straight_lines
@@ -63,7 +63,7 @@ def consolidation_task(
     role, truck = ("consolidation", network), scenario.vehicles.truck
     candidates = _candidates(study, role, [offered, new_sites(pieces.lat, pieces.lon)])
     sites, parcels = places(candidates), study.parcels(network).sum(axis=0)
-    fixed, capacity = _terms(candidates, "consolidation", scenario)
+    fixed, capacity = site_terms(candidates, "consolidation", scenario)
     onward = np.zeros((len(sites), 2))
     for service, kind in enumerate(PARENTS):
         if kind in parents and parcels[:, service].any():
@@ -120,7 +120,7 @@ def parent_task(
             f'{len(candidates):,}. Lower the count, or set sites.airports = "anywhere".'
         )
     sites, kept = places(candidates), (candidates["status"] == "fixed").to_numpy()
-    fixed, capacity = _terms(candidates, kind, scenario)
+    fixed, capacity = site_terms(candidates, kind, scenario)
     load, onward, limit, bound = parcels.sum(axis=(0, 2)), np.zeros((len(sites), 2)), np.inf, None
     if hub is not None and kind == "airport":
         to_hub = geo.distance(sites, places(hub), radius)
@@ -168,14 +168,6 @@ def site_names(study: Study, sites: pd.DataFrame) -> "pd.Series[str]":
 def _candidates(study: Study, role: Role, new: list[pd.DataFrame]) -> pd.DataFrame:
     allowed = new if study.inputs.scenario.sites.allow_new else []
     return pd.concat([study.listed[role], *allowed], ignore_index=True)
-
-
-def _terms(sites: pd.DataFrame, kind: str, scenario: Scenario) -> tuple[Array, Array]:
-    """Each site's fixed cost and capacity."""
-    return (
-        own_or(sites["site_fixed_cost"], getattr(scenario.terminals, kind).fixed_cost),
-        own_or(sites["site_capacity"], getattr(scenario.sites.capacity, kind)),
-    )
 
 
 def _waste(vehicle: Vehicle, distance: Array) -> Array:

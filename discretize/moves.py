@@ -1,0 +1,177 @@
+"""One tier of an arrangement sited again, while the others stand."""
+
+from collections.abc import Callable
+from dataclasses import replace
+from functools import partial
+
+import numpy as np
+import pandas as pd
+
+from ..data import geo
+from ..data.terms import Index
+from .arrangement import Arrangement, child_network
+from .candidates import new_sites
+from .centroids import match
+from .choice import Choice, stretch_ends
+from .first_sites import hubs_for, shunned_sites, usable_airports
+from .limits import fewest_sites, settle
+from .search import Effort, improve, typical_cost
+from .siting_costs import STRETCHES
+from .study import Study, places
+from .tasks import Task, carried, consolidation_task, parent_task
+
+FARTHEST_PULL = 1.5  # times the airport radius
+NEAREST_OTHERS = 3
+BRIEF = Effort(sweeps=100, heat=0.1)
+SHUN = 20  # surcharge on a site with no airport in reach, in mean costs of a terminal
+
+Change = Callable[[Study, Arrangement], Arrangement]
+
+
+def resite_consolidation(
+    study: Study, standing: Arrangement, effort: Effort, airports_stand: bool = True
+) -> Arrangement:
+    """Better consolidation terminals: within reach of the open airports, or else of usable ones."""
+    parents = {kind: placed.sites for kind, placed in standing.parents.items()}
+    airports = usable_airports(study)
+    if airports_stand and "airport" in parents:
+        airports = places(parents["airport"])
+    counted = study.inputs.scenario.sites.count.consolidation is not None
+    consolidation = {}
+    for network, placed in standing.consolidation.items():
+        count, offered = len(placed.sites) if counted else None, _unlisted(placed.sites)
+        task = consolidation_task(study, network, count, offered, parents, standing.largest)
+        choice, start = task.choice, task.find(placed.sites)
+        shunned = shunned_sites(study, task, choice.sites[start], airports)
+        surcharge = SHUN * typical_cost(choice, start) * shunned
+        choice = replace(choice, fixed=choice.fixed + surcharge)
+        choice = replace(choice, fewest=max(choice.fewest, fewest_sites(choice)))
+        consolidation[network] = settle(study, task, improve(choice, start, effort))
+    moved = replace(standing, consolidation=consolidation)
+    for kind in standing.parents:
+        task, start = _parents(study, moved, kind)
+        moved = replace(moved, parents=moved.parents | {kind: settle(study, task, start)})
+    return moved
+
+
+def resite_parents(
+    study: Study,
+    standing: Arrangement,
+    kind: str,
+    effort: Effort,
+    count: int | None = None,
+    stiffness: float | None = None,
+) -> Arrangement:
+    """Better airports, with their hub, or breakbulks: `count` of them, or as many as pay.
+
+    With a `stiffness`, airports may leave consolidation terminals beyond the radius, at that
+    multiple of what it would cost to move them in. Moving them is left to the caller.
+    """
+    task, start = _parents(study, standing, kind)
+    if stiffness is not None:
+        task = replace(task, choice=_yielding(study, standing, task.choice, stiffness))
+    choice = task.choice
+    fewest = min(max(choice.fewest, fewest_sites(choice)), choice.most)
+    choice = replace(choice, fewest=fewest)
+    if count is not None:
+        count = min(max(count, fewest), choice.most, len(choice.sites))
+        choice = replace(choice, fewest=count, most=count)
+        start = _resized(task, start, count)
+    placed = settle(study, task, improve(choice, start, effort))
+    moved = replace(standing, parents=standing.parents | {kind: placed})
+    return replace(moved, hub=best_hubs(study, moved)[:1]) if kind == "airport" else moved
+
+
+def neighbours(study: Study, standing: Arrangement) -> list[Change]:
+    """Small changes to the upper tiers that whole vehicles may favour, the likeliest first."""
+    changes: list[Change] = []
+    settings = study.inputs.scenario.sites
+    if standing.hub is not None:
+        changes += [partial(_with_hub, rank=rank) for rank in range(2)]
+        airports = len(standing.parents["airport"].sites)
+        for count in (airports - 1, airports + 1) if settings.count.airport is None else ():
+            changes += [partial(resite_parents, kind="airport", effort=BRIEF, count=count)] * (
+                count > 0
+            )
+    for rank in range(NEAREST_OTHERS):
+        for kind, placed in standing.parents.items():
+            changes += [
+                partial(_shifted, kind=kind, row=row, rank=rank) for row in range(len(placed.sites))
+            ]
+    return changes
+
+
+def _with_hub(study: Study, standing: Arrangement, rank: int) -> Arrangement:
+    hubs = best_hubs(study, standing)
+    return replace(standing, hub=hubs.iloc[[min(rank, len(hubs) - 1)]])
+
+
+def _shifted(study: Study, standing: Arrangement, kind: str, row: int, rank: int) -> Arrangement:
+    """One parent moved to another of the candidates, ranked by what its children would cost."""
+    task, opened = _parents(study, standing, kind)
+    choice, row = task.choice, row % len(opened)
+    closed = np.setdiff1d(np.arange(len(choice.sites)), opened)
+    if choice.kept[opened[row]] or rank >= len(closed):
+        return standing
+    children = np.flatnonzero(choice.nearest(opened)[1] == row)
+    cost = choice.fixed[closed] + choice.serving(children[:, None], closed).sum(axis=0)
+    opened[row] = closed[np.argsort(cost, kind="stable")[rank]]
+    moved = replace(standing, parents=standing.parents | {kind: settle(study, task, opened)})
+    return _with_hub(study, moved, 0) if kind == "airport" else moved
+
+
+def best_hubs(study: Study, standing: Arrangement) -> pd.DataFrame:
+    children = standing.consolidation[child_network(study, "airport")]
+    return hubs_for(study, children, standing.parents["airport"])
+
+
+def _parents(study: Study, standing: Arrangement, kind: str) -> tuple[Task, Index]:
+    """The task of one kind of parent, and the rows of those that stand."""
+    network, sites = child_network(study, kind), standing.parents[kind].sites
+    children = standing.consolidation[network]
+    parcels = carried(study, network, children)
+    task = parent_task(study, kind, children.sites, parcels, _unlisted(sites), standing.hub)
+    return task, task.find(sites)
+
+
+def _yielding(study: Study, standing: Arrangement, choice: Choice, stiffness: float) -> Choice:
+    """The airports' choice, with the radius as a cost.
+
+    A terminal that stands e from the centre of a disc has its mean reach R grow to about
+    √(R² + 2e²/3), and its vans' cost with it.
+    """
+    network = child_network(study, "airport")
+    children = standing.consolidation[network]
+    vans = consolidation_task(study, network, None, _unlisted(children.sites), {}).choice
+    links, sites = children.links, places(children.sites)
+    vans = replace(vans, sites=sites, onward=np.zeros((len(sites), 2)))
+    cost = vans.serving(links.client, links.site) * links.share
+    straight = geo.distance(study.points[links.client], sites[links.site], choice.radius)
+    reach = geo.reach(straight, study.pieces.area[links.client])
+    total = np.bincount(links.site, cost, len(sites)) + 1e-9
+    mean_reach = total / (np.bincount(links.site, cost / reach, len(sites)) + 1e-9)
+    total[children.sites["status"] == "fixed"] *= 1e6
+
+    ends = stretch_ends(choice.limit, STRETCHES)
+    beyond = np.maximum(ends - choice.limit, 0) / mean_reach[:, None]
+    extra = (stiffness * total * choice.limited)[:, None] * (np.sqrt(1 + beyond**2 * 2 / 3) - 1)
+    slope = np.diff(extra) / np.diff(ends)
+    lines = choice.lines + np.stack([extra[:, :-1] - slope * ends[:-1], slope], axis=-1)
+    return replace(choice, lines=lines, scale=choice.limit, limit=FARTHEST_PULL * choice.limit)
+
+
+def _unlisted(sites: pd.DataFrame) -> pd.DataFrame:
+    new = sites[sites["id"].isna()]
+    return new_sites(new["lat"], new["lon"])
+
+
+def _resized(task: Task, opened: Index, count: int) -> Index:
+    """Without the least used sites, or with more where the clients' distances cost most."""
+    choice = task.choice
+    distance, site = choice.nearest(opened)
+    if count <= len(opened):
+        use = np.bincount(site, choice.load, len(opened))
+        return np.sort(opened[np.lexsort((-use, ~choice.kept[opened]))[:count]])
+    closed = np.setdiff1d(np.arange(len(choice.sites)), opened)
+    worst = np.resize(np.argsort(-distance * choice.load, kind="stable"), count - len(opened))
+    return np.union1d(opened, closed[match(choice.clients[worst], choice.sites[closed])])
