@@ -17,6 +17,7 @@ from .region import KM
 from .scenario import Scenario
 from .shapes import to_plane
 from .sites import located
+from .totals import without_totals
 from .vocabulary import AIRPORTS
 from .wording import some
 
@@ -63,8 +64,9 @@ def read_airports(scenario: Scenario, journal: Journal) -> pd.DataFrame:
     # `sites.columns` describes the table of sites if there is one, and else this one.
     mapping = {} if scenario.sites.file else scenario.sites.columns
     table = read_table(path, AIRPORTS, mapping, scenario.demand)
+    table = without_totals(table, None)
     account_for(table, journal)
-    codes, names = table.text("code"), table.text("name")
+    codes, names = table.text("code"), table.names()
     if "code" in table and not has_coordinates(table):
         places = _by_code().reindex(codes.str.upper()).set_axis(codes.index)
         if (unknown := places["lat"].isna()).any():

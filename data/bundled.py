@@ -16,26 +16,28 @@ OFFSHORE = frozenset({"AK", "HI", "PR", "VI", "GU", "AS", "MP", "MH", "AA", "AE"
 
 
 @cache
-def _table(name: str) -> pd.DataFrame:
-    return pd.read_parquet(TABLES / f"{name}.parquet")
+def _loaded(name: str) -> pd.DataFrame:
+    table = pd.read_parquet(TABLES / f"{name}.parquet")
+    if name == "states":
+        table["outline"] = shapely.from_wkb(table["outline"].to_numpy())
+    elif name != "airports":
+        table["name"] = table["place" if name == "zip_codes" else "name"] + ", " + table["state"]
+    return table
 
 
 def zip_codes() -> pd.DataFrame:
     """Every US ZIP code. Those without residents have no area, and military ones no location."""
-    table = _table("zip_codes")
-    return table.assign(name=table["place"] + ", " + table["state"])
+    return _loaded("zip_codes").copy()
 
 
 def counties() -> pd.DataFrame:
     """US counties by FIPS code, each at its centre of population."""
-    table = _table("counties")
-    return table.assign(name=table["name"] + ", " + table["state"])
+    return _loaded("counties").copy()
 
 
 def states() -> pd.DataFrame:
     """US states and territories: `state` (postal code), `fips`, `name` and `outline`."""
-    table = _table("states")
-    return table.assign(outline=shapely.from_wkb(table["outline"].to_numpy()))
+    return _loaded("states").copy()
 
 
 def contiguous_states() -> pd.DataFrame:
@@ -46,7 +48,7 @@ def contiguous_states() -> pd.DataFrame:
 
 def airports() -> pd.DataFrame:
     """The world's civil airports with a long paved runway."""
-    return _table("airports").copy()
+    return _loaded("airports").copy()
 
 
 def zip_code_zones() -> pd.DataFrame:

@@ -1,5 +1,7 @@
 """Latitude, longitude and shape of each row, from columns or geometry in any coordinate system."""
 
+from typing import Any
+
 import numpy as np
 import pandas as pd
 import shapely
@@ -77,8 +79,9 @@ def _shapes(table: Table) -> Shapes | None:
                 raise table.fault(wrong.idxmax(), "geometry", "this is not WKT. Export it again.")
     else:
         return None
-    shapes = np.where(shapely.is_empty(shapes), None, shapely.force_2d(np.asarray(shapes)))
-    return None if shapely.is_missing(shapes).all() else shapes
+    flat: Shapes = shapely.force_2d(np.asarray(shapes))
+    flat[shapely.is_empty(flat)] = None
+    return None if shapely.is_missing(flat).all() else flat
 
 
 def _from_shapes(table: Table, shapes: Shapes, crs: str | None) -> tuple[Shapes, Array, Array]:
@@ -103,7 +106,7 @@ def _from_shapes(table: Table, shapes: Shapes, crs: str | None) -> tuple[Shapes,
         x, y = xy[wrong.argmax()]
         problem = f"({x:.10g}, {y:.10g}) is not a longitude and latitude. {cure}"
         raise table.fault(table.cells.index[owner[wrong.argmax()]], None, problem)
-    shapes = np.where(nowhere, None, shapes)
+    shapes[nowhere] = None
 
     lat, lon = np.full((2, len(shapes)), np.nan)
     single = shapely.get_type_id(shapes) == 0
@@ -167,8 +170,9 @@ def _from_columns(
     return y, x.mask(x > 180, x - 360)
 
 
-def _in_range(lat: Array, lon: Array) -> Array:
-    return (np.abs(lat) <= 90) & (lon >= -180.000001) & (lon <= 360)  # type: ignore[return-value]
+def _in_range(lat: Any, lon: Any) -> Any:
+    """For arrays or columns. Longitudes may run from 0 to 360, as they do on Pacific maps."""
+    return (np.abs(lat) <= 90) & (lon >= -180.000001) & (lon <= 360)
 
 
 def _agrees(places: pd.DataFrame, lat: pd.Series, lon: pd.Series) -> pd.Series:
@@ -221,7 +225,7 @@ def _check_order(table: Table, places: pd.DataFrame, journal: Journal) -> None:
     swapped = remoteness(lon, lat) if np.abs(lon).max() <= 90 else np.inf
     where = f"{table.source}: the places lie around latitude {np.median(lat):.1f}, longitude "
     where += f"{np.median(lon):.1f}, some {as_given:,.0f} km from any airport."
-    if as_given > 200 and swapped < min(as_given / 5, 150):
+    if as_given > 120 and swapped < min(as_given / 5, 150):
         raise InputError(
             f"{where} They would fit if latitude and longitude were swapped. Swap them or, if "
             'they are right, set demand.crs = "EPSG:4326".'

@@ -1,7 +1,6 @@
 """An origin-destination table: parcels a day between zones, kept as a list of pairs."""
 
 from collections.abc import Mapping
-from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -16,7 +15,7 @@ from .reading import account_for, read_table
 from .scenario import DemandSettings
 from .table import Table, frame_table
 from .terms import SERVICES
-from .totals import total_rows
+from .totals import without_totals
 from .vocabulary import CUSTOMERS, FLOWS, PICKUPS, QUANTITIES
 from .wording import counted, some
 from .zones import Zones
@@ -36,13 +35,7 @@ def read_flows(
             "pair of zones, with origin, destination, and express and deferred parcels. Map other "
             f'headers as in demand.columns = {{ {missing[0]} = "…" }}. {its_columns(table)}'
         )
-    totals = total_rows(table, volumes[0])
-    if totals.any():
-        table = replace(
-            table,
-            passed_over=table.passed_over | {"total": [table.rows_named(totals.index[totals])]},
-        )
-    table = table.keep(~totals)
+    table = without_totals(table, volumes[0])
     account_for(table, journal)
     pairs = read_all_amounts(table, settings, journal)
     if not demand_of(pairs).any():
@@ -50,16 +43,19 @@ def read_flows(
     return table, pairs.assign(**{end: tidy_keys(table.text(end)) for end in ENDS})
 
 
-def ends_as_demand(table: Table, pairs: pd.DataFrame) -> Table:
+def ends_as_demand(table: Table, pairs: pd.DataFrame, settings: DemandSettings) -> Table:
     """A demand table of the places that the flows name, for a scenario that has no other."""
     keys = pd.concat([pairs[end] for end in ENDS]).drop_duplicates().sort_values()
     keys = keys[keys != ""]
-    header = {"zip": "zip", "fips": "fips"}.get(
-        us_kind(keys, table.header("origin"), table.text("origin")) or "", "id"
-    )
-    return frame_table(
-        pd.DataFrame({header: keys.to_numpy()}), f"the ends of {table.source}", "key"
-    )
+    kind = us_kind(keys, table.header("origin"), table.text("origin"))
+    if settings.geometry is None and kind not in ("zip", "fips"):
+        raise InputError(
+            f"{table.source}: cannot tell where {some(keys, 3)} are. Give the zones in demand.file "
+            'or demand.geometry or, for US codes, name the columns "origin_zip" and '
+            '"destination_zip", or "origin_fips" and "destination_fips".'
+        )
+    ends = pd.DataFrame({kind if kind in ("zip", "fips") else "id": keys.to_numpy()})
+    return frame_table(ends, f"the ends of {table.source}", "key")
 
 
 def link_flows(

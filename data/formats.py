@@ -19,7 +19,7 @@ import pyogrio
 import shapely
 from pyarrow import parquet
 from pyproj.exceptions import CRSError
-from python_calamine import CalamineError, CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
+from python_calamine import CalamineError
 
 from .delimited import read_grid
 from .errors import InputError
@@ -27,6 +27,7 @@ from .layout import HEAD_ROWS, Score, lay_out
 from .limits import MOST_GEOJSON_BYTES, MOST_LINE_BYTES, check_size
 from .table import Table, frame_table
 from .text import decode
+from .workbook import Workbook
 
 FORMATS = "CSV, TSV, xlsx, Parquet, GeoJSON, GeoPackage or a zipped shapefile"
 IN_ARCHIVES = {".csv", ".tsv", ".txt", ".xlsx", ".parquet", ".geojson", ".json", ".gpkg", ".shp"}
@@ -113,7 +114,7 @@ def _text(path: Path, zipped: bool, source: str, request: Request) -> Table:
         text, guessed = decode(file.read(), source, request.encoding)
     if re.match(r"\s*<(\?xml|!doctype|html)", text, re.IGNORECASE):
         raise InputError(f"{source} is a web page or XML, not a table. Save it as {FORMATS}.")
-    if is_json:
+    if re.match(r"\s*\{", text):
         table = _geojson(text, source)
     else:
         table = lay_out(read_grid(text, source, request.score), request.score)
@@ -146,7 +147,7 @@ def _geojson(text: str, source: str) -> Table:
     drawn = (feature.get("geometry") for feature in features)
     shapes = [shapely.geometry.shape(shape) if shape else None for shape in drawn]
     table = frame_table(frame, source, "feature")
-    crs = ((document.get("crs") or {}).get("properties") or {}).get("name")
+    crs = ((document.get("crs") or {}).get("properties") or {}).get("name") or None
     return replace(table, shapes=pd.Series(shapes, index=table.cells.index, dtype=object), crs=crs)
 
 
@@ -175,21 +176,17 @@ def _layers(path: Path, source: str, request: Request) -> Found:
 
 
 def _workbook(path: Path, source: str, request: Request) -> Found:
-    with path.open("rb") as file:
-        book = CalamineWorkbook.from_filelike(file)
-    sheets = [sheet for sheet in book.sheets_metadata if sheet.typ == SheetTypeEnum.WorkSheet]
-    for sheet in sheets:
-        place = f'{source}, sheet "{sheet.name}"'
-        hidden = sheet.visible != SheetVisibleEnum.Visible and request.part is None
-        if hidden or not request.wants(sheet.name):
-            yield sheet.name, InputError(f"{place} is hidden.")
+    book = Workbook(path)
+    for name, hidden in book.sheets():
+        place = f'{source}, sheet "{name}"'
+        if (hidden and request.part is None) or not request.wants(name):
+            yield name, InputError(f"{place} is hidden.")
             continue
-        rows = book.get_sheet_by_name(sheet.name).to_python(skip_empty_area=False)
-        cells = pd.DataFrame(rows, index=range(1, len(rows) + 1), dtype=object)
+        cells = book.cells(name, place)
         try:
-            yield sheet.name, lay_out(Table(place, cells, []), request.score)
+            yield name, lay_out(Table(place, cells, []), request.score)
         except InputError as error:
-            yield sheet.name, error
+            yield name, error
 
 
 def _archive(path: Path, source: str, request: Request) -> Found:
@@ -197,12 +194,12 @@ def _archive(path: Path, source: str, request: Request) -> Found:
         members = [
             member
             for member in archive.infolist()
-            if not member.is_dir() and not re.search(r"(^|/)(__MACOSX|\._)", member.filename)
+            if not member.is_dir()
+            and not re.search(r"(?i)(^|/)(__MACOSX|\._|read_?me|licen[cs]e)", member.filename)
         ]
         check_size(source, size=sum(member.file_size for member in members))
         names = {member.filename for member in members}
         if names & {"xl/workbook.xml", "xl/workbook.bin", "content.xml"}:
-            _check_sheets(archive, source)
             yield from _workbook(path, source, request)
             return
         tables = sorted(n for n in names if PurePosixPath(n).suffix.lower() in IN_ARCHIVES)
@@ -238,16 +235,3 @@ def _member(
         if path.suffix != ".xlsx" and zipfile.is_zipfile(path):
             raise InputError(f"{source} is itself an archive. Unpack it first.")
         return tables_in(path, source, request)
-
-
-def _check_sheets(archive: zipfile.ZipFile, source: str) -> None:
-    """A sheet is read as a full rectangle, so one stray cell far away can fill the memory."""
-    for name in archive.namelist():
-        if not re.fullmatch(r"xl/worksheets/[^/]+\.xml", name):
-            continue
-        with archive.open(name) as sheet:
-            corner = re.search(rb'dimension ref="\w+:([A-Z]+)(\d+)"', sheet.read(4000))
-        if corner:
-            width = sum((letter - 64) * 26**at for at, letter in enumerate(corner[1][::-1]))
-            reach = f"{source}, with a sheet that runs to cell {(corner[1] + corner[2]).decode()},"
-            check_size(reach, rows=int(corner[2]), columns=width)

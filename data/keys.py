@@ -56,13 +56,13 @@ def look_up(keys: "pd.Series[str]", known: "pd.Series[str]") -> "pd.Series[int]"
 
 def row_keys(table: Table) -> tuple["pd.Series[str]", str | None]:
     """The key of each row, and the name of the column that it comes from."""
-    state, county = postal_to_fips(table.text("state")), tidy_keys(table.text("county"))
+    county = tidy_keys(table.text("county")) if "county" in table else table.text("county")
     name = next((name for name in ("id", "zip", "fips") if name in table), None)
     keys = tidy_keys(table.text(name or ""))
     if name == "fips" and keys.str.len().max() <= 3:
         name, county = None, keys
     if name is None and "state" in table and county.str.fullmatch(r"\d{1,3}").mean() > 0.5:
-        keys = state.str.zfill(2) + county.str.zfill(3)
+        keys = postal_to_fips(table.text("state")).str.zfill(2) + county.str.zfill(3)
         for part, width in [("tract", 6), ("block_group", 1)]:
             if part in table:
                 keys += tidy_keys(table.text(part)).str.zfill(width)

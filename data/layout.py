@@ -22,7 +22,9 @@ YEAR = re.compile(r"(19|20)\d\d")
 
 def lay_out(grid: Table, score: Score) -> Table:
     """A grid of cells as a table under its header, without the rows that hold no data."""
-    filled = pd.DataFrame({at: as_text(cells) != "" for at, cells in grid.cells.items()})
+    filled = pd.DataFrame(
+        {at: as_text(cells) != "" for at, cells in grid.cells.items()}, grid.cells.index
+    )
     count = filled.sum(axis=1)
     grid, count = grid.keep(count > 0), count[count > 0]
     if not len(grid):
@@ -85,6 +87,8 @@ def _is_data(row: list[str], widest: int) -> bool:
 
 def _continues_header(row: list[str], below: list[list[str]]) -> bool:
     """Whether a row gives labels, units or years to columns of numbers, and no number itself."""
+    if all(cell.lower() in BLANKS for cell in row):
+        return True
     numeric = [
         at
         for at in range(len(row))

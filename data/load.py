@@ -3,6 +3,7 @@
 from collections.abc import Hashable
 from copy import deepcopy
 from dataclasses import dataclass
+from typing import TypeAlias
 
 import geopandas as gpd
 import numpy as np
@@ -11,6 +12,7 @@ from shapely import Geometry
 
 from . import bundled
 from .airports import find_hub, read_airports, real_airports
+from .amounts import demand_of
 from .errors import InputError
 from .flows import ends_as_demand, link_flows, read_flows, with_flow_volumes
 from .gravity import decaying_flows
@@ -20,13 +22,14 @@ from .journal import Journal
 from .reading import Source, open_table
 from .region import measure_region, plane_around
 from .scenario import Scenario
+from .scope import warn_of_far_groups
 from .sites import no_sites, read_sites
 from .terms import SERVICES
 from .vocabulary import AIRPORTS, DEMAND, FLOWS, SITES
 from .volumes import service_shares, spread_volumes
 from .zones import bundled_zones, read_zones
 
-Demand = Source | None
+Demand: TypeAlias = Source | None
 
 
 @dataclass(frozen=True)
@@ -71,6 +74,7 @@ def read_sources(scenario: Scenario, demand: Demand = None) -> Sources:
     check_mapping(scenario.sites.columns, {**SITES.columns, **AIRPORTS.columns}, "sites.columns")
     journal = Journal()
     zones, flows = _read_demand(scenario, demand, journal)
+    warn_of_far_groups(zones, demand_of(zones), journal)
     sites = no_sites() if scenario.sites.file is None else read_sites(scenario, zones, journal)
 
     radius = scenario.earth_radius
@@ -136,7 +140,7 @@ def _read_demand(
     }
     flow_table, pairs = read_flows(theirs, settings, journal)
     if table is None:
-        zones = read_zones(ends_as_demand(flow_table, pairs), {}, scenario, Journal())
+        zones = read_zones(ends_as_demand(flow_table, pairs, settings), {}, scenario, Journal())
         journal.source, journal.rows = flow_table.source, len(flow_table)
         journal.columns = {name: flow_table.header(name) for name in flow_table.columns}
         journal.notes.append(

@@ -3,18 +3,22 @@
 import numpy as np
 import pandas as pd
 import shapely
+from scipy.spatial import KDTree
 
 from . import bundled, service_area
 from .areas import cell_areas, rough_areas
+from .errors import InputError
 from .geo import Plane, unit_vectors
 from .journal import Journal
+from .scenario import EARTH_RADIUS_KM
 from .shapes import from_plane, to_plane
 from .terms import Array
 from .wording import counted
 
-KM = 1 / 6371.0088  # as a share of the earth's radius
+KM = 1 / EARTH_RADIUS_KM  # as a share of the earth's radius
 LONE_ZONE_KM2 = 100.0
 SMALLEST_ZONE_KM2 = 0.001
+LARGEST_REGION_KM2 = 60e6  # Europe and Asia together
 
 
 def plane_around(zones: pd.DataFrame, radius: float) -> Plane:
@@ -60,6 +64,7 @@ def measure_region(
         areas[drawn] = np.where(np.isnan(areas[drawn]), shapely.area(polygons), areas[drawn])
         parts.append(service_area.from_polygons(polygons))
     unknown = ~(areas > 0)
+    _check_unit(xy[~unknown], areas[~unknown] / square_km, square_km, journal)
     if unknown.any():
         areas[unknown] = rough_areas(xy, LONE_ZONE_KM2 * square_km)[unknown]
     areas = np.maximum(areas, SMALLEST_ZONE_KM2 * square_km)
@@ -79,13 +84,28 @@ def measure_region(
 
     if unknown.any():
         estimate = np.maximum(cell_areas(xy, region)[unknown], SMALLEST_ZONE_KM2 * square_km)
-        if not unknown.all():
-            # Among zones of known size, one without land is a building or a post office.
-            spare = max(region.area - areas[~unknown].sum(), 0.0)
-            estimate = estimate * np.clip(spare / estimate.sum(), 0.1, 1)
+        if unknown.mean() < 0.5:  # in a table with gaps, a zone is no larger than its neighbours
+            near = KDTree(xy[~unknown]).query(xy[unknown], k=[1, 2])[1]
+            estimate = np.minimum(estimate, areas[~unknown][near].max(axis=1))
         areas[unknown] = estimate
         journal.warnings.append(
             f"{counted(int(unknown.sum()), 'zone')} had no area, so it was estimated from the "
             "spacing of the zones. Van costs depend on it: give area_sq_mi, area_sq_km or polygons."
         )
     return areas, from_plane(region, plane)
+
+
+def _check_unit(xy: Array, areas_km2: Array, square_km: float, journal: Journal) -> None:
+    """Catch areas in another unit than their header says, which could not fit on the ground."""
+    total = areas_km2.sum()
+    cure = "Check their unit: the header can say area_sq_mi, area_sq_km or area_sq_m."
+    if total > LARGEST_REGION_KM2:
+        raise InputError(
+            f"{journal.source}: the areas add up to {total:,.0f} km², more than a continent. {cure}"
+        )
+    spanned = shapely.multipoints(xy).convex_hull.area / square_km if len(xy) >= 30 else 0
+    if 0 < 20 * spanned < total:
+        journal.warnings.append(
+            f"{journal.source}: the areas add up to {total:,.0f} km², but the zones span only "
+            f"{spanned:,.0f} km². {cure}"
+        )

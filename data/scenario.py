@@ -20,12 +20,18 @@ def _listed(value: Any) -> Any:
     return [word.strip() for word in value.split(",")] if isinstance(value, str) else value
 
 
+def _word(value: Any) -> Any:
+    """A choice in any case."""
+    return value.strip().lower() if isinstance(value, str) else value
+
+
 def _not_a_flag(value: Any) -> Any:
     if isinstance(value, bool):
         raise ValueError("a whole number")
     return value
 
 
+ANY_CASE = BeforeValidator(_word)
 Cost = Annotated[float, Field(ge=0, le=1e15, strict=True)]
 Positive = Annotated[float, Field(gt=0, le=1e12, strict=True)]
 AtLeastOne = Annotated[float, Field(ge=1, le=1e9, strict=True)]
@@ -133,7 +139,7 @@ class Capacities(Section):
 
 
 class Sites(Section):
-    method: Literal["optimized", "centroid"] = "optimized"
+    method: Annotated[Literal["optimized", "centroid"], ANY_CASE] = "optimized"
     """ "optimized", or "centroid" for the paper's rule alone."""
     hub: str | tuple[Latitude, Longitude] = "auto"
     """ "auto", an airport code, or [lat, lon]."""
@@ -142,7 +148,7 @@ class Sites(Section):
     count: Counts = Counts()
     file: str | None = None
     """A table of existing and candidate sites, or an earlier plan folder."""
-    status: Literal["fixed", "optional", "candidate"] = "fixed"
+    status: Annotated[Literal["fixed", "optional", "candidate"], ANY_CASE] = "fixed"
     """Status of the sites in that file that state none."""
     columns: dict[str, str] = {}
     """Your headers for our column names in that file, such as `{ fixed_cost = "Rent" }`."""
@@ -208,16 +214,16 @@ class Terminals(Section):
 
 
 class ValidationSettings(Section):
-    router: Literal["pyvrp", "ortools"] = "pyvrp"
+    router: Annotated[Literal["pyvrp", "ortools"], ANY_CASE] = "pyvrp"
     """ "pyvrp" polishes the van tours that OR-Tools builds; "ortools" leaves them as built."""
 
 
 class Scenario(Section):
     """A study's settings. Sections may be given in part: `Scenario(demand={"states": ["OH"]})`."""
 
-    strategy: Literal["none", "semi", "full"] = "full"
+    strategy: Annotated[Literal["none", "semi", "full"], ANY_CASE] = "full"
     """Integration of express and deferred: "none", "semi" (terminals) or "full" (vans too)."""
-    distance_unit: Literal["mi", "km"] = "mi"
+    distance_unit: Annotated[Literal["mi", "km"], ANY_CASE] = "mi"
     """ "mi" or "km". Defaults convert; typed values are taken as typed."""
     currency: str = "USD"
     """A label for the costs."""
@@ -242,7 +248,7 @@ class Scenario(Section):
     def _fill_defaults(cls, settings: Any) -> Any:
         if not isinstance(settings, Mapping):
             return settings
-        return _merged(default_settings(settings.get("distance_unit", "mi")), settings)
+        return _merged(default_settings(_word(settings.get("distance_unit"))), settings)
 
     @property
     def earth_radius(self) -> float:

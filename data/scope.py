@@ -24,26 +24,27 @@ WIDEST_KM = 9000
 
 def us_states(rows: pd.DataFrame, stated: "pd.Series[str]") -> "pd.Series[str]":
     """The US state or territory of each row, by its key, its `stated` state or its coordinates."""
-    states = rows["state"].copy()
-    placed = rows[rows["lat"].notna()]
-    found = us_states_of(placed[states[placed.index].isna()]).reindex(rows.index)
-    if states.isna().all() and found.isna().all():
-        return states
+    if rows["state"].notna().all():
+        return rows["state"]
     stated = postal_codes(stated)
+    placed = rows[rows["lat"].notna() & rows["state"].isna()]
+    offshore = _offshore(placed, stated[placed.index])
+    mainland = us_states_of(placed[offshore.isna()]).reindex(rows.index)
+    states = rows["state"].fillna(offshore)
     # "WA" in Australia is no US state; where the place is in the US, the table knows best.
-    states = states.fillna(stated.where(found.notna() | rows["lat"].isna())).fillna(found)
-    beyond = placed[states[placed.index].isna()]
-    if len(beyond):
-        known = bundled.zip_codes().dropna(subset="lat")
-        known = known[known["state"].isin(bundled.OFFSHORE - {"AA", "AE", "AP", "MH"})]
-        chord, nearest = KDTree(unit_vectors(known["lat"], known["lon"])).query(
-            unit_vectors(beyond["lat"], beyond["lon"])
-        )
-        code = known["state"].iloc[nearest].set_axis(beyond.index)
-        reach = np.where((code == "AK") & (beyond["lon"].abs() > 141), 600, 60)
-        reach = np.where(stated[beyond.index].isin(bundled.OFFSHORE), 2500, reach)
-        states = states.fillna(code.where(arc(chord, EARTH_RADIUS_KM) < reach))
-    return states
+    trusted = mainland.notna() | (rows["lat"].isna() & (states.notna() | mainland.notna()).any())
+    return states.fillna(stated.where(trusted)).fillna(mainland)
+
+
+def _offshore(places: pd.DataFrame, stated: "pd.Series[str]") -> "pd.Series[str]":
+    """Alaska, Hawaii or the territory in which each place lies, by its nearest ZIP code."""
+    known = bundled.zip_codes().dropna(subset="lat")
+    known = known[known["state"].isin(bundled.OFFSHORE - {"AA", "AE", "AP", "MH"})]
+    tree = KDTree(unit_vectors(known["lat"], known["lon"]))
+    chord, nearest = tree.query(unit_vectors(places["lat"], places["lon"]))
+    code = known["state"].iloc[nearest].set_axis(places.index)
+    remote = (code == stated) | ((code == "AK") & (places["lon"].abs() > 141))
+    return code.where(arc(chord, EARTH_RADIUS_KM) < np.where(remote, 600, 60))
 
 
 def chosen_states(wanted: tuple[str, ...], present: "pd.Series[str]", source: str) -> set[str]:
@@ -99,7 +100,8 @@ def warn_of_far_groups(zones: pd.DataFrame, demand: pd.Series, journal: Journal)
     if count > 1:
         far = group[box] != np.bincount(group[box], demand + 1e-9).argmax()
         journal.warnings.append(
-            f"{counted(int(far.sum()), 'zone')} with {demand[far].sum() / (demand.sum() or 1):.1%} "
-            f"of the demand lie far off, over {gap:,.0f} km from the rest: {some(zones['name'][far])}. "
-            "They are planned as if a truck could reach them. If none can, plan them on their own."
+            f"Far off, over {gap:,.0f} km from the rest: {counted(int(far.sum()), 'zone')} with "
+            f"{demand[far].sum() / (demand.sum() or 1):.1%} of the demand "
+            f"({some(zones['name'][far])}). They are planned as if a truck could reach them. "
+            "If none can, plan them on their own."
         )

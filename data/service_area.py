@@ -90,7 +90,7 @@ def polygonal(shape: shapely.Geometry) -> shapely.Geometry:
 
 
 def _rim(xy: Array, radii: Array) -> Index:
-    """Enough of the zones to draw their outline: in each cell of a grid, the one reaching farthest."""
+    """Enough zones to draw their outline: in each cell of a grid, the one reaching farthest."""
     if len(xy) <= 2000:
         return np.arange(len(xy))
     step = (float(np.ptp(xy, axis=0).max()) or 1.0) / 60

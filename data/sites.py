@@ -20,7 +20,7 @@ from .reading import account_for, read_table
 from .scenario import EARTH_RADIUS_KM, Scenario
 from .scope import FAR_KM
 from .table import Table, is_blank
-from .totals import total_rows
+from .totals import without_totals
 from .vocabulary import SITES, plain
 from .wording import counted, some
 
@@ -30,8 +30,8 @@ COLUMNS = ["id", "name", "kind", "network", "lat", "lon", "status", "fixed_cost"
 # Planners' words for each of our values, as patterns on `plain` text.
 WORDS = {
     "kind": {
-        "consolidation": r"c|consolidation(terminal|center|centre)?|(delivery|local)?(depot|station)"
-        r"|local(terminal)?",
+        "consolidation": r"c|consolidation(terminal|center|centre)?|local(terminal)?"
+        r"|(delivery|local)?(depot|station)",
         "breakbulk": r"b|breakbulk(terminal)?|(ground|truck)hub|sort(ing|ation)?(center|centre)",
         "airport": r"p|airport|(air)?gateway|(air)?ramp",
         "hub": r"h|(air|main|central|super)?hub",
@@ -63,7 +63,7 @@ def read_sites(scenario: Scenario, zones: pd.DataFrame, journal: Journal) -> pd.
                 "Give sites.file a plan folder or a table of sites."
             )
         path, mapping = path / "terminals.geojson", {}
-    table = read_table(path, SITES, mapping, scenario.demand)
+    table = without_totals(read_table(path, SITES, mapping, scenario.demand), None)
     account_for(table, journal)
     if len(table) > MOST_SITES:
         raise InputError(f"{table.source} is over the limit of {MOST_SITES:,} sites. List fewer.")
@@ -71,28 +71,24 @@ def read_sites(scenario: Scenario, zones: pd.DataFrame, journal: Journal) -> pd.
     status = status.replace(
         "existing", "optional" if settings.status == "candidate" else settings.status
     )
-    for rows, reason in [(total_rows(table, None), "a total"), (status == "closed", "closed")]:
-        rows = rows[table.cells.index]
-        if rows.any():
-            journal.warnings.append(
-                f"{table.source}: left out {table.rows_named(rows.index[rows])} as {reason}."
-            )
-            table = table.keep(~rows)
+    if (closed := status == "closed").any():
+        journal.notes.append(f"{table.source}: {table.rows_named(closed.index[closed])}, closed.")
+        table = table.keep(~closed)
     if not len(table):
         return no_sites()
     if "kind" not in table:
         journal.warnings.append(
             f"{table.source} has no column for kind, so every site is a consolidation terminal."
         )
-    if costs := [h for h in unused(table) if re.search("cost|rent|lease|capacity", plain(h))]:
-        if "site_fixed_cost" not in (header.name for header in table.headers):
-            journal.warnings.append(
-                f"{table.source}: {some(costs)} was not used. If it is per day, map it with "
-                f'sites.columns = {{ fixed_cost = "{costs[0]}" }}, or capacity.'
-            )
+    costs = [h for h in unused(table) if re.search("cost|rent|lease|capacity", plain(h))]
+    if costs and path.name != "terminals.geojson":  # a plan's `cost` is a result
+        journal.warnings.append(
+            f"{table.source}: {some(costs)} was not used. If it is per day, map it with "
+            f'sites.columns = {{ fixed_cost = "{costs[0]}" }}, or capacity.'
+        )
     sites = located(table, scenario, journal).assign(
         id=tidy_keys(table.text("id")),
-        name=table.text("name"),
+        name=table.names(),
         kind=_words(table, "kind", None if "kind" in table else "consolidation"),
         network=_words(table, "network", "both"),
         status=status,
@@ -151,7 +147,7 @@ def _words(table: Table, name: str, default: str | None) -> "pd.Series[str]":
 def _with_unique_ids(sites: pd.DataFrame, table: Table, journal: Journal) -> pd.DataFrame:
     if (again := sites.duplicated()).any():
         journal.warnings.append(
-            f"{table.source}, {table.rows_named(sites.index[again])}: an exact repeat, counted once."
+            f"{table.source}, {table.rows_named(sites.index[again])}: a repeat, counted once."
         )
     sites = sites[~again].sort_values(COLUMNS)
     given = sites["id"] != ""

@@ -63,6 +63,17 @@ class Table:
             return pd.Series("", index=self.cells.index, dtype="str")
         return as_text(self.cells[self.columns[name]])
 
+    def names(self) -> "pd.Series[str]":
+        """The `name` column, each on one line and without control characters."""
+        names = self.text("name").str.normalize("NFC")
+        for pattern, plain in [
+            (r"^'([=+\-@])", r"\1"),  # the apostrophe only keeps a spreadsheet from computing it
+            (r"\x1b\[[\d;]*m", ""),
+            (r" *[\x00-\x1f\x7f\xa0][\x00-\x20\x7f\xa0]*", " "),
+        ]:
+            names = names.str.replace(pattern, plain, regex=True)
+        return names.str.strip()
+
     def keep(self, rows: Any) -> "Table":
         """The table with only the rows of a mask."""
         shapes = None if self.shapes is None else self.shapes[rows]

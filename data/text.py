@@ -1,7 +1,10 @@
 """Bytes to text, whatever saved them."""
 
 import codecs
+import re
 import unicodedata
+
+from charset_normalizer import from_bytes
 
 from .errors import InputError
 
@@ -35,13 +38,16 @@ def decode(raw: bytes, source: str, encoding: str | None = None) -> tuple[str, s
             raise InputError(
                 f"{source}, line {line}: this is not {stated} text. Save the file as UTF-8."
             ) from None
-        guessed = _code_page(raw)
-        text = raw.decode(guessed, errors="replace")
+        text, guessed = _legacy(raw)
     text = text.rstrip("\x1a\x00").replace("\ufeff", "")
+    if "\x00" in text:  # fixed-width exports pad a value with them
+        text = re.sub(r"\x00+(?=[,;\t|\"\r\n])", "", text)
     if "\x00" in text:
         raise InputError(f"{source} is not a text file, or is damaged. Save it again as UTF-8.")
     if "\r" in text:
         text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
+    if fenced := re.fullmatch(r"\s*```\w*(\n.*\n)```\s*", text, re.DOTALL):
+        text = fenced[1]
     return unicodedata.normalize("NFC", text), guessed
 
 
@@ -53,14 +59,26 @@ def _unmarked_utf16(raw: bytes) -> str | None:
     return None
 
 
+def _legacy(raw: bytes) -> tuple[str, str]:
+    """Text that is not all UTF-8, and what it was read as."""
+    text = raw.decode("utf-8", errors="surrogateescape")
+    stray = re.compile("[\udc80-\udcff]")
+    if 2 * len(stray.findall(text)) <= len(re.findall("[\x80-\udc7f]", text)):
+        mended = stray.sub(lambda at: bytes([ord(at[0]) & 255]).decode("cp1252", "replace"), text)
+        return mended, "UTF-8 mixed with cp1252"
+    name = _code_page(raw)
+    return raw.decode(name, errors="replace"), name
+
+
 def _code_page(raw: bytes) -> str:
     """Western if its letters read as such, since detectors err on the few accents of a table."""
     sample = b"\n".join([line for line in raw[:4_000_000].splitlines() if not line.isascii()][:500])
     for name in ("cp1252", "mac_roman", "cp850"):
         if _reads_as_western(sample.decode(name, errors="replace")):
             return name
-    from charset_normalizer import from_bytes
-
+    words = re.findall(r"\w*[^\x00-\x7f]+\w*", sample.decode("cp1251", errors="replace"))
+    if sum(bool(re.fullmatch("[А-ЯЁ]?[а-яё]+|[А-ЯЁ]+", word)) for word in words) > 0.9 * len(words):
+        return "cp1251"
     best = from_bytes(sample, cp_isolation=LEGACY).best()
     return best.encoding if best else "cp1252"
 
@@ -72,7 +90,7 @@ def _reads_as_western(text: str) -> bool:
     def fits(index: int) -> bool:
         char, before, after = text[index], text[index - 1 : index], text[index + 1 : index + 2]
         if char in WESTERN_SIGNS:
-            return char in "’–—\xa0" or not (before.isalpha() and after.isalpha())
+            return char in "’\xa0" or not (before.isalpha() and after.islower())
         return char.lower() in WESTERN_LETTERS and not (char.isupper() and before.islower())
 
     return runs <= len(odd) / 10 and sum(map(fits, odd)) >= 0.95 * len(odd)

@@ -1,5 +1,7 @@
 """Rows that only add up other rows, which would count their demand twice."""
 
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 
@@ -14,7 +16,7 @@ WORD = (
 )
 EXACT = rf"[^\pL\d]*(?:{WORD})[^\pL\d]*"
 LOOSE = rf"(?:{WORD})[ :(].*|.* (?:{WORD}):?"
-KEY_COLUMNS = ("id", "zip", "fips", "county", "origin", "destination")
+KEY_COLUMNS = ("id", "code", "zip", "fips", "county", "origin", "destination")
 CHANCE_ROWS = 10
 """With more rows than this, one does not equal the sum of the others by chance."""
 
@@ -41,7 +43,8 @@ def total_rows(table: Table, measure: str | None) -> "pd.Series[bool]":
         placeless = ~nothing
         for name in KEY_COLUMNS:
             placeless &= ~table.text(name).str.contains(r"\d")
-    named = keyed & ~placeless & ~(table.text("id").str.lower().str.contains("total"))
+    key = (table.text("id") + table.text("code")).str.lower()
+    named = keyed & ~placeless & ~key.str.contains("total")  # "ALL" at a place is a real zone
     totals = (keyed & ~named) | (exact & placeless)
     if measure is None:
         return totals
@@ -59,6 +62,15 @@ def total_rows(table: Table, measure: str | None) -> "pd.Series[bool]":
     anonymous = is_blank(table.text("id")) & is_blank(table.text("name")) & placeless
     certain = (anonymous & ((rest > 0).sum() > 2)) | ((rest > 0).sum() > CHANCE_ROWS)
     return totals | (~totals & certain & _close(values, rest.sum() - values))
+
+
+def without_totals(table: Table, measure: str | None) -> Table:
+    """The table with its totals among the rows passed over."""
+    totals = total_rows(table, measure)
+    if not totals.any():
+        return table
+    passed_over = table.passed_over | {"total": [table.rows_named(totals.index[totals])]}
+    return replace(table.keep(~totals), passed_over=passed_over)
 
 
 def higher_levels(table: Table, keys: "pd.Series[str]", by_county: bool) -> "pd.Series[bool]":

@@ -15,7 +15,7 @@ from .limits import MOST_ZONES
 from .placing import SQUARE_KM, area_column, place_rows
 from .repeats import drop_exact_repeats, merge_parts, one_row_a_zone
 from .scenario import Scenario
-from .scope import OFFSHORE_REASON, check_extent, chosen_states, us_states, warn_of_far_groups
+from .scope import OFFSHORE_REASON, check_extent, chosen_states, us_states
 from .table import Table, as_text
 from .totals import higher_levels, total_rows
 from .vocabulary import DEMAND, QUANTITIES
@@ -95,7 +95,6 @@ def read_zones(
     if nameless.any():
         zones.loc[nameless, "name"] = nearest_towns(zones[nameless])
     zones["name"] = zones["name"].mask(zones["name"] == "", zones["id"])
-    warn_of_far_groups(zones, demand_of(zones), journal)
     if (column := _subregion_column(scenario)) and "subregion" not in zones:
         if column.lower() != "state" or "state" not in zones:
             raise InputError(
@@ -131,10 +130,7 @@ def _without_totals(table: Table, journal: Journal) -> Table:
 
 def _labelled(rows: pd.DataFrame, table: Table, scenario: Scenario) -> pd.DataFrame:
     """The rows with their names, US states and subregions. Unique names serve as missing ids."""
-    # An apostrophe before a sign only keeps a spreadsheet from reading a formula.
-    names = table.text("name").str.replace(r"^'([=+\-@])", r"\1", regex=True)
-    names = names.str.replace(r"\x1b\[[\d;]*m", "", regex=True)
-    names = names.str.replace(r"\s*[\x00-\x1f\x7f][\x00-\x20\x7f]*", " ", regex=True).str.strip()
+    names = table.names()
     part = rows["key"].str.len() > rows["id"].str.len()  # a tract does not name its county
     rows["name"] = names.mask((names == "") | (part & rows["name"].notna()), rows["name"]).fillna(
         ""
@@ -149,9 +145,9 @@ def _labelled(rows: pd.DataFrame, table: Table, scenario: Scenario) -> pd.DataFr
         rows = rows.drop(columns="state")
     column = _subregion_column(scenario)
     if column and not (column.lower() == "state" and "state" in rows):
-        for at in (find_column(table, column) or [table.columns.get(column)])[:1]:
-            if at is not None:
-                rows["subregion"] = as_text(table.cells[at]).replace("", "(blank)")
+        at = next(iter(find_column(table, column)), table.columns.get(column))
+        if at is not None:
+            rows["subregion"] = as_text(table.cells[at]).replace("", "(blank)")
     return rows
 
 
@@ -186,10 +182,10 @@ def _in_scope(
     share = demand[lost].sum() / (demand[~elsewhere & ~offshore].sum() or 1)
     if share > settings.max_unmatched or lost[~elsewhere & ~offshore].all():
         zeros = " Those at 0, 0 are failed geocodes." if rows["at_origin"].any() else ""
-        matched = f"match nothing in {settings.geometry}" if settings.geometry else "have no place"
+        matched = f"no match in {settings.geometry}" if settings.geometry else "no known place"
         raise InputError(
-            f"{table.source}: {counted(int(lost.sum()), 'row')} with {share:.1%} of the demand "
-            f"{matched}: {some(_examples(table, lost, rows))}.{zeros} Correct them, or allow this "
+            f"{table.source}: {matched} for {counted(int(lost.sum()), 'row')} with {share:.1%} of "
+            f"the demand: {some(_examples(table, lost, rows))}.{zeros} Correct them, or allow this "
             f"with demand.max_unmatched = {min(int(share * 100) / 100 + 0.01, 1):.2f} "
             f"(now {settings.max_unmatched:g})."
         )
