@@ -11,7 +11,7 @@ from scipy.spatial import KDTree
 
 from ..data.terms import Array
 
-WIDTH = 0.25  # in terminal spacings, 1/√Δ; from tools/calibrate.py
+WIDTH = 0.19  # in terminal spacings, 1/√Δ; from tools/calibrate.py
 CUTOFF = 3.0  # widths beyond which the Gaussian is taken as zero
 GRID = 0.7  # widths within which zones are blurred as one
 

@@ -34,6 +34,8 @@ class Hauls:
 class Cells:
     of_zone: Index
     points: Array
+    between: Array  # distance between two cells' centres
+    reach: Array  # mean from a cell's customers (rows) to a cell's centre
     distances: Array  # mean between two cells' customers
     deferred: Array  # parcels a day between two cells
     independent: bool  # whether a parcel's destination is independent of its origin
@@ -83,6 +85,8 @@ def make_cells(inputs: Inputs) -> Cells:
     return Cells(
         of_zone=labels,
         points=centres,
+        between=between,
+        reach=geo.reach(between, 2 * np.pi * spread[:, None]),
         distances=np.sqrt(between**2 + WITHIN_CELL * (spread[:, None] + spread)),
         deferred=flows_between(inputs.flows, *parts),
         independent=zones["flow_group"].nunique() == 1,

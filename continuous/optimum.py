@@ -10,6 +10,7 @@ from ..data.terms import SIDES, Array
 from . import search
 from .blur import WIDTH, Blur
 from .hauls import Cells
+from .outline import medians
 from .system import Densities, System, long_haul, total_cost
 
 FEW_TERMINALS = 10  # under this many, a density says little
@@ -37,10 +38,12 @@ def optimise(
             system, densities = _look_around(system, densities, surroundings)
             densities = search.scaled_to(system, densities, counts)
             densities = search.improve(system, densities, kinds, counts, offsets)
-        whole = _whole_counts(system, densities, counts)
-        if whole != counts:
-            counts, densities = whole, search.scaled_to(system, densities, whole)
-            system, densities = _look_around(system, densities, surroundings)
+        for kind in kinds:
+            options = _whole_counts(system, densities, kind, counts)
+            trials = [_with_count(system, densities, kind, n, surroundings.cells) for n in options]
+            if trials:
+                best = int(np.argmin([total_cost(*trial) for trial in trials]))
+                (system, densities), counts = trials[best], {**counts, kind: options[best]}
     densities = search.settle(system, densities, kinds, counts)
     if system.scenario.strategy != "full" or len(system.parents) < 2:
         return system, densities
@@ -79,7 +82,7 @@ def _look_around(
             around[kind] = surroundings.blur.around(WIDTH / np.sqrt(density))
             now = (rows[kind][:, None] * around[kind]).sum(axis=0)
             change = np.where(parcels > 0, now / seen.clip(1e-300), 1.0) ** (2 / 3)
-            density, seen = np.maximum(density * change, search.least_density(system, kind)), now
+            density, seen = np.maximum(density * change, system.least_density(kind)), now
         share[kind], moved[kind] = parcels / seen.clip(1e-300), density
     tilt = {}
     for parent in system.parents:
@@ -95,22 +98,32 @@ def _look_around(
 
 
 def _whole_counts(
-    system: System, densities: Densities, counts: Mapping[str, float]
-) -> dict[str, float]:
-    """Where terminals are few, a whole number: one at least, and no more parents than children."""
-    whole = dict(counts)
-    for kind, density in densities.items():
-        count = system.count(kind, density)
-        most = whole.get("consolidation", system.count("consolidation", densities["consolidation"]))
-        if kind in whole or (FEW_TERMINALS <= count <= most * (1 + 1e-9)):
-            continue
-        least = system.count(kind, np.full_like(density, search.least_density(system, kind)))
-        options = {max(math.floor(count), math.ceil(least), 1), max(math.ceil(count), 1)}
-        if kind != "consolidation":
-            options = {min(option, math.floor(most)) for option in options}
-        costs = {
-            option: total_cost(system, search.scaled_to(system, densities, whole | {kind: option}))
-            for option in sorted(options)
-        }
-        whole[kind] = min(costs, key=costs.__getitem__)
-    return whole
+    system: System, densities: Densities, kind: str, counts: Mapping[str, float]
+) -> list[float]:
+    """Where terminals are few, the whole numbers to try: no more parents than children."""
+    count = counts.get(kind, system.count(kind, densities[kind]))
+    if kind in counts:
+        return [count] * (count < FEW_TERMINALS)
+    most = math.inf
+    if kind != "consolidation":
+        most = system.count("consolidation", densities["consolidation"]) * (1 + 1e-9)
+    if FEW_TERMINALS <= count <= most:
+        return []
+    least = system.count(kind, np.full_like(system.area, system.least_density(kind)))
+    options = range(math.floor(count) - 1, math.ceil(count) + 3)
+    return sorted({max(math.floor(min(max(n, math.ceil(least)), most)), 1) for n in options})
+
+
+def _with_count(
+    system: System, densities: Densities, kind: str, count: float, cells: Cells
+) -> tuple[System, Densities]:
+    """The system with this many of one kind, and their distances set by the region's outline."""
+    densities = search.scaled_to(system, densities, {kind: count})
+    # Airports go where ρ sends them; and medians need many cells to choose among.
+    if kind == "airport" or len(cells.points) < 3 * count:
+        return system, densities
+    parcels = system.flow(kind).sum(axis=0) * system.area
+    found = medians(cells, cells.total(parcels), math.ceil(count))
+    stretch = found.reach / np.average(system.reach(kind, densities[kind]), weights=parcels)
+    few = found if kind == "breakbulk" else system.few_breakbulks
+    return replace(system, stretch=system.stretch | {kind: stretch}, few_breakbulks=few), densities

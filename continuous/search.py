@@ -18,7 +18,6 @@ NEAR = np.arange(-1.0, 1.1, 0.5)
 NARROW = np.array([-0.06, 0.0, 0.06])
 SETTLED = 2e-6  # relative gain of a round at which the search ends
 MOST_ROUNDS = 12
-THINNEST = 1e-14  # density where there is no demand
 
 
 def first_guess(system: System) -> Densities:
@@ -64,12 +63,6 @@ def scaled_to(system: System, densities: Densities, counts: Mapping[str, float])
     }
 
 
-def least_density(system: System, kind: str) -> float:
-    """Airports must be dense enough for a disc of radius ρ to hold one."""
-    radius = system.scenario.service.airport_radius
-    return 1 / (np.pi * radius**2) if kind == "airport" else THINNEST
-
-
 def _scaled(system: System, kind: str, density: Array, count: float | None) -> Array:
     return density if count is None else density * count / system.count(kind, density)
 
@@ -77,7 +70,7 @@ def _scaled(system: System, kind: str, density: Array, count: float | None) -> A
 def _bounded(system: System, kind: str, density: Array) -> Array:
     """At most a terminal for every parcel, which binds only where terminals are free."""
     most = system.flow("consolidation").sum(axis=0) / (system.share.get(kind, 1.0) + 1e-30)
-    return np.asarray(np.maximum(np.minimum(density, most), least_density(system, kind)))
+    return np.asarray(np.maximum(np.minimum(density, most), system.least_density(kind)))
 
 
 def _best_factor(cost: Callable[[Array], Array], size: int, offsets: Array, fine: bool) -> Array:

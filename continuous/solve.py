@@ -146,5 +146,5 @@ def _deserved(solved: Solved, zones: pd.DataFrame, labels: Index) -> dict[tuple[
         networks = [PARENT_NETWORK[kind] for kind in system.parents]
         for kind, density in densities.items():
             network = PARENT_NETWORK.get(kind, networks[0] if len(networks) == 1 else "both")
-            terminals[kind, network] = system.own(kind, density)[labels] * area
+            terminals[kind, network] = system.spread(kind, density)[labels] * area
     return terminals

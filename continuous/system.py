@@ -21,11 +21,14 @@ from ..data.terms import SIDES, Array
 from .empties import random_imbalance, rounded_deviation
 from .hauls import Hauls
 from .headways import best_pair, best_tours
+from .outline import Medians
 from .tours import TINY, Tier, Tours, loads, tier, unmatched_distance
 from .vans import Fleet, van_work
 from .whole import in_whole_vehicles
 
 PARENT_NETWORK = {"airport": "air", "breakbulk": "ground"}
+
+THINNEST = 1e-14  # density where there is no demand
 
 Densities = dict[str, Array]
 """By kind of terminal."""
@@ -47,6 +50,9 @@ class System:
     """By kind: the subregion's density of parcels over the density around it."""
     tilt: dict[tuple[str, str], Array] = field(default_factory=dict)
     """By parent kind, then kind: pickups less deliveries, over both, in a terminal's territory."""
+    stretch: dict[str, float] = field(default_factory=dict)
+    """By kind, where terminals are few: their true reach over that of round territories."""
+    few_breakbulks: Medians | None = None
 
     @property
     def refine(self) -> bool:
@@ -66,6 +72,24 @@ class System:
     def own(self, kind: str, density: Array) -> Array:
         """Terminals per unit of the subregion's own area (Δ)."""
         return density * self.share[kind] if kind in self.share else density
+
+    def reach(self, kind: str, density: Array) -> Array:
+        """Mean straight-line distance from a terminal to the customers in its territory."""
+        return np.asarray(self.stretch.get(kind, 1.0) * MEAN_RADIUS / np.sqrt(density))
+
+    def least_density(self, kind: str) -> float:
+        """Airports must cover the land, whoever lives on it: one for each disc of radius ρ."""
+        if kind != "airport":
+            return THINNEST
+        covered = self.count(kind, np.ones_like(self.area)) / self.area.sum()
+        return float(1 / (np.pi * self.scenario.service.airport_radius**2 * covered))
+
+    def spread(self, kind: str, density: Array) -> Array:
+        """`own`, but with the airports that only cover land spread by area, as results show it."""
+        least = self.least_density(kind)
+        covering = np.minimum(density, least)
+        by_area = self.count(kind, covering) / self.area.sum()
+        return self.own(kind, density - covering) + by_area
 
     def count(self, kind: str, density: Array) -> float:
         return float((self.own(kind, density) * self.area).sum())
@@ -98,7 +122,7 @@ def local(system: System, density: Array) -> Block:
     """Vans and consolidation terminals."""
     scenario = system.scenario
     prices, own = scenario.terminals, system.own("consolidation", density)
-    reach = MEAN_RADIUS / np.sqrt(density)
+    reach = system.reach("consolidation", density)
     transport, empty, waiting, classes = np.zeros((4, len(density)))
     linehaul = reach * scenario.vehicles.van.circuity
     tours = {}
@@ -130,7 +154,7 @@ def access(system: System, kind: str, children: Array, density: Array) -> Block:
     headway = getattr(scenario.service.max_headway, f"access_{network}")
     stops, own = system.own("consolidation", children), system.own(kind, density)
     per_parent = stops / (own + TINY)
-    reach = MEAN_RADIUS / np.sqrt(density)
+    reach = system.reach(kind, density)
     if system.refine:
         # Trucks serve terminals, not customers: a parent's only child can stand beside it.
         reach = reach * np.sqrt(np.maximum(1 - 1 / (per_parent + TINY), 0.0))
@@ -233,9 +257,13 @@ def _trailers(system: System, density: Array, count: float) -> Block:
     flow, reach, destinations = picked_up * hauls.share, hauls.distance, count
     if system.refine:
         # A parcel that stays at its breakbulk rides no trailer; the others go that much farther.
-        destinations = max(count - 1, 0)
+        destinations = max(round(count, 9) - 1, 0)
         leaving = np.minimum(hauls.leaving * destinations / max(count, 1), 1)
-        flow, reach = flow * leaving, reach * _between_centres(count) / np.maximum(leaving, 1e-9)
+        haul = _between_centres(count)
+        if (few := system.few_breakbulks) is not None:
+            mean = (flow * leaving * system.area).sum() / (flow * system.area).sum()
+            leaving, haul = np.minimum(leaving * few.leaving / (mean + TINY), 1), few.haul
+        flow, reach = flow * leaving, reach * haul / np.maximum(leaving, 1e-9)
     bands = len(flow)
     lanes = tier(
         trailer,

@@ -23,7 +23,7 @@ def subregion_table(solved: list[tuple[System, Densities]], groups: Index) -> pd
     }
     for system, densities in solved:
         for kind, density in densities.items():
-            columns[f"density_{kind}"] += ratio(system.own(kind, density), 1.0)
+            columns[f"density_{kind}"] += ratio(system.spread(kind, density), 1.0)
         for block in blocks(system, densities):
             for name, (flow, linehaul, tours) in block.work.items():
                 headway = np.ones_like(flow) if name.startswith("long_haul_air") else tours.headway

@@ -54,10 +54,11 @@ def _room(flight: Schedule, waiting: Array, fill_factor: float) -> list[Array]:
 def _flown_between_cells(volumes: Volumes, room: Array, most: float) -> Array:
     """Real pairs of origin and destination, taken evenly until one end has no room left.
 
-    A parcel that would stay at its breakbulk rides no trailer, so flying it saves nothing.
+    Where there are trailers, the room is kept for parcels that would ride one.
     """
     airport, breakbulk = (volumes.parent_of_cell(kind) for kind in ("airport", "breakbulk"))
-    eligible = volumes.between_cells * (breakbulk[:, None] != breakbulk)
+    by_trailer = breakbulk[:, None] != breakbulk
+    eligible = volumes.between_cells * (by_trailer | ~by_trailer.any())
     airports, group = np.unique(airport, return_inverse=True)
     member = np.eye(len(airports))[group]
     demand = member.T @ eligible @ member

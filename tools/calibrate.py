@@ -8,17 +8,22 @@ It prints each constant as fitted beside the one in use. No real demand is read.
 from itertools import product
 
 import numpy as np
+import pandas as pd
 from scipy.optimize import least_squares
 from scipy.spatial.distance import cdist
 
+from parcelnet import plan_network
+from parcelnet.continuous.blur import WIDTH, Blur
 from parcelnet.continuous.empties import cheapest_moves, random_imbalance
 from parcelnet.continuous.tours import tier
 from parcelnet.continuous.whole import SHARING, Sharing, in_whole_vehicles
+from parcelnet.data import geo
 from parcelnet.data.scenario import Scenario
 from parcelnet.data.terms import Array
 from parcelnet.discretize.loads import length
 from parcelnet.validate.router import TourProblem, solve_tours
 
+RADIUS = Scenario().earth_radius
 RANDOM = np.random.default_rng(0)
 
 
@@ -68,6 +73,58 @@ def fit_sharing() -> None:
     print(f"  root-mean-square error {np.sqrt(np.mean(fit.fun[::2] ** 2)):.3f} runs a stop")
 
 
+def synthetic_country(cities: int, rural: float) -> pd.DataFrame:
+    """A square of 1,200 miles: cities of rank-size populations that thin out exponentially."""
+    side, cell = 1200, 12
+    x, y = (axis.ravel() + cell / 2 for axis in np.mgrid[0:side:cell, 0:side:cell])
+    people = np.zeros(len(x))
+    for rank in range(1, cities + 1):
+        centre = RANDOM.uniform(0, side, 2)
+        profile = np.exp(-np.hypot(x - centre[0], y - centre[1]) / (20 * rank**-0.3))
+        people += profile / profile.sum() / rank
+    people = 1e8 * ((1 - rural) * people / people.sum() + rural / len(x))
+    lat, lon = geo.lat_lon(geo.Plane(geo.unit_vectors(0, 0), RADIUS).lift(np.c_[x, y] - side / 2))
+    return pd.DataFrame({"lat": lat, "lon": lon, "area_sq_mi": cell**2, "population": people})
+
+
+def sited_reach(country: pd.DataFrame, count: int) -> float:
+    """Mean distance to `count` optimised sites, where only the vans' linehaul costs anything."""
+    free = {"cost_per_distance": 0, "cost_per_stop": 0}
+    scenario = Scenario(
+        demand={"express": 0, "deferred": 1e7},
+        sites={"count": {"consolidation": count, "breakbulk": 1}, "airports": "anywhere"},
+        vehicles={"van": {"max_hours": None, "circuity": 1}, "truck": free, "trailer": free},
+        continuous={"refine": False},
+    )
+    pieces = plan_network(scenario, country).assignments
+    return float(np.average(pieces["distance"], weights=pieces["delivered"]))
+
+
+def blurred_reach(blur: Blur, people: Array, count: int, width: float) -> float:
+    """The same from densities: Δ goes as the blurred density to the power 2/3."""
+    density = np.full(len(people), count / 1200**2)
+    for _ in range(25):
+        around = blur.around(width / np.sqrt(density))[0]
+        density = around ** (2 / 3) * count / (people * around ** (-1 / 3)).sum()
+    return float(np.average(geo.MEAN_RADIUS / np.sqrt(density), weights=people))
+
+
+def fit_width() -> None:
+    cases = []
+    for cities, rural in product([60, 400], [0.1, 0.3]):
+        country = synthetic_country(cities, rural)
+        people, area = country["population"].to_numpy(), country["area_sq_mi"].to_numpy(float)
+        blur = Blur(geo.unit_vectors(country["lat"], country["lon"]) * RADIUS, area, people[None])
+        cases += [(blur, people, count, sited_reach(country, count)) for count in (12, 40, 200)]
+
+    def errors(width: Array) -> list[float]:
+        return [blurred_reach(*case, width[0]) / sited - 1 for *case, sited in cases]
+
+    fit = least_squares(errors, [WIDTH], diff_step=0.02)
+    print(f"blur width: {fit.x[0]:.2f}, in use: {WIDTH}")
+    print("  errors of the mean distance:", " ".join(f"{error:+.1%}" for error in fit.fun))
+
+
 def check_random_imbalance() -> None:
     for count in (4, 16, 64):
         simulated = []
@@ -82,4 +139,5 @@ def check_random_imbalance() -> None:
 
 if __name__ == "__main__":
     fit_sharing()
+    fit_width()
     check_random_imbalance()
