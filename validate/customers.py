@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 import shapely
 
+from ..continuous.spacing import in_discs
 from ..data import geo
 from ..data.shapes import Shapes, to_plane
 from ..data.terms import Array, Index, Mask
@@ -116,13 +117,3 @@ class _Land:
         along, across = np.sqrt(u[rows, None]), v[rows, None]
         points[rows] = territory.plane.lift(a + along * (b - a + across * (c - b)))
         return points
-
-
-def in_discs(centres: Array, areas: Array, inside: Array, turn: Array, radius: float) -> Array:
-    """A point of each disc on the globe, beyond the share `inside` of its area, at a `turn`."""
-    lon = np.arctan2(centres[:, 1], centres[:, 0])
-    east = np.column_stack([-np.sin(lon), np.cos(lon), np.zeros(len(lon))])
-    angle = 2 * np.pi * turn[:, None]
-    heading = np.cos(angle) * east + np.sin(angle) * np.cross(centres, east)
-    arc = geo.arc(np.sqrt(inside * areas / np.pi) / radius, 1.0)[:, None]
-    return np.asarray(np.cos(arc) * centres + np.sin(arc) * heading)

@@ -10,10 +10,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from ..continuous.spacing import in_discs
 from ..data import geo
 from ..data.scenario import Scenario
 from ..data.terms import Array, Index
-from .customers import Stops, Territory, in_discs
+from .customers import Stops, Territory
 
 DISTRICT_STOPS = 1300  # deliveries and pickups
 DISTRICT_VANLOADS = (4, 80)  # least and most, for vans far larger or smaller than usual

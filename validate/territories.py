@@ -83,7 +83,7 @@ def served_by(
 def _measures(
     parcels: Array, spacing: Array, distance: Array, headways: Array, scenario: Scenario
 ) -> tuple[Array, Array]:
-    """A customer's size and surplus. Any measure leaves the estimate fair; a good one narrows it."""
+    """Size and surplus of a customer. Any measure is fair; a good one narrows the interval."""
     van = scenario.vehicles.van
     gap = np.minimum(van.circuity / 2 / np.sqrt(spacing + 1e-300), distance)  # to a neighbour
     vanloads = np.maximum(1 / van.max_stops, parcels * headways / van.capacity)
