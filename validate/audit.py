@@ -59,15 +59,15 @@ ROUTING_CHECKS = (
 
 def audit_plan(network: Network) -> list[Check]:
     """The checks of a plan. One that fails any of them is not worth routing."""
-    return [_run(check, network) for check in PLAN_CHECKS]
+    return [run_check(check, network) for check in PLAN_CHECKS]
 
 
 def audit_routing(network: Network, validation: Validation) -> list[Check]:
     """The checks of the routes, and of the two estimates against their cost."""
-    return [_run(check, network, validation) for check in ROUTING_CHECKS]
+    return [run_check(check, network, validation) for check in ROUTING_CHECKS]
 
 
-def _run(check: Callable[..., str], *subjects: Network | Validation) -> Check:
+def run_check(check: Callable[..., str], *subjects: Network | Validation) -> Check:
     found = Findings()
     try:
         with np.errstate(all="ignore"):

@@ -31,8 +31,8 @@ def certificate(found: Findings, network: Network, validation: Validation) -> st
     proof = f"The consolidation sites are proved within {gap:.2%} of the best possible"
     if gap > LARGEST_GAP and network.scenario.sites.method == "optimized":
         found.doubts.append(
-            f"{proof}, not {LARGEST_GAP:.0%}: they cost {cost:,.0f} a day, and the bound is "
-            f"{bound:,.0f}."
+            f"{proof}, but the aim is {LARGEST_GAP:.0%}: they cost {cost:,.0f} a day, and the "
+            f"bound is {bound:,.0f}."
         )
     return f"{proof}."
 

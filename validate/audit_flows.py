@@ -18,6 +18,7 @@ LANES = {
     ("airport", "hub"): ("long_haul", "air", "aircraft"),
     ("breakbulk", "breakbulk"): ("long_haul", "ground", "trailer"),
 }
+OWN_NETWORK = {"airport": "air", "hub": "air", "breakbulk": "ground"}
 PARENTS = {"airport": "express", "breakbulk": "deferred"}
 
 
@@ -179,8 +180,7 @@ def _hierarchy(found: Findings, network: Network) -> None:
     local = kind == "consolidation"
     if (hubs := int((kind == "hub").sum())) > 1:
         found.faults.append(f"There are {hubs} hubs, and all flights must meet at one.")
-    own = kind.map({"airport": "air", "hub": "air", "breakbulk": "ground"})
-    found.none("Terminals on the wrong network", ~local & (on != own))
+    found.none("Terminals on the wrong network", ~local & (on != kind.map(OWN_NETWORK)))
     if network.scenario.strategy == "none":
         found.none('Terminals shared under strategy "none"', on == "both")
     for parent, service in PARENTS.items():

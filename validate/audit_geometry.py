@@ -77,7 +77,13 @@ def _beyond_slivers(shapes: Shapes, network: Network) -> Array:
 def _hold_their_zones(found: Findings, network: Network, territories: pd.DataFrame) -> None:
     """A place that a capacity splits between terminals can lie in the territory of only one."""
     terminals, pieces = by_id(network.terminals), network.assignments
-    pieces = pieces[pieces["delivered"] + pieces["picked_up"] > 0]
+    shapely.prepare(network.service_area)
+    # The service area is drawn more coarsely than the zones, so a piece at its edge can miss it.
+    within = shapely.intersects_xy(network.service_area, pieces["lon"], pieces["lat"])
+    centres = shapely.points(lon_lat(network.zones))
+    unserved = ~shapely.intersects(network.service_area, centres)
+    found.none("Zones outside the service area", pd.Series(unserved, network.zones["id"]))
+    pieces = pieces[within & (pieces["delivered"] + pieces["picked_up"] > 0)]
     shapes = territories.geometry[~territories.index.duplicated()]
     shapely.prepare(shapes.to_numpy())
     points = shapely.points(lon_lat(pieces))

@@ -3,6 +3,7 @@
 import numpy as np
 import pandas as pd
 
+from ..data.terms import SERVICES
 from ..data.wording import counted, some
 from ..discretize.network import Network
 from .audit_findings import (
@@ -16,6 +17,8 @@ from .audit_findings import (
     rounding,
     vehicle_values,
 )
+from .audit_flows import OWN_NETWORK
+from .audit_tables import carrying
 
 
 def airport_radius(found: Findings, network: Network) -> str:
@@ -74,27 +77,51 @@ def max_distance(found: Findings, network: Network) -> str:
 
 def sites(found: Findings, network: Network) -> str:
     scenario, terminals, listed = network.scenario, by_id(network.terminals), by_id(network.sites)
-    fixed = listed["status"] == "fixed"
-    found.none("Fixed sites that are gone", fixed & ~listed.index.isin(terminals.index))
     old = terminals[terminals["status"] != "new"]
-    known = old.index.isin(listed.index)
-    found.none("Terminals said to be listed sites, which are not", pd.Series(~known, old.index))
-    used = listed[listed.index.isin(old.index)]
-    built = terminals.loc[used.index]
-    found.none("Listed sites that changed their kind", built["kind"] != used["kind"])
-    moved = pd.Series(apart(lon_lat(built), lon_lat(used), scenario), used.index)
+    # Where the services share nothing, a site for both is two terminals, such as "X-air".
+    site = pd.Series(
+        [
+            name if name in listed.index else name.removesuffix(f"-{on}")
+            for name, on in old["network"].items()
+        ],
+        old.index,
+        dtype="str",
+    )
+    found.none("Terminals said to be listed sites, which are not", ~site.isin(listed.index))
+    site = site[site.isin(listed.index)]
+    built, given = terminals.loc[site.index], listed.loc[site].set_axis(site.index)
+    fixed = (listed["status"] == "fixed") & _have_demand(listed, network)
+    found.none("Fixed sites that are gone", fixed & ~listed.index.isin(site))
+    found.none("Listed sites that changed their kind", built["kind"] != given["kind"])
+    moved = pd.Series(apart(lon_lat(built), lon_lat(given), scenario), site.index)
     found.at_most("Listed sites that moved", moved, 0, rounding(scenario))
-    for name in ("fixed_cost", "capacity"):
-        own, given = terminals[f"site_{name}"].astype(float), used[name].astype(float)
-        found.equal(f'Terminals whose "site_{name}" is not as listed', own.dropna(), given.dropna())
+    found.equal(
+        "Terminals whose own fixed cost is not as listed",
+        terminals["site_fixed_cost"].dropna(),
+        given["fixed_cost"].dropna(),
+    )
+    limited = given["capacity"].notna()
+    capacity = built["site_capacity"][limited].fillna(np.inf).groupby(site[limited]).sum()
+    what = "Listed sites with more capacity than the list gives"
+    found.at_most(what, capacity, listed["capacity"][capacity.index])
     if not scenario.sites.allow_new:
-        new = (terminals["status"] == "new") & terminals["kind"].isin(listed["kind"])
+        named_hub = (terminals["kind"] == "hub") & (scenario.sites.hub != "auto")
+        new = (terminals["status"] == "new") & ~named_hub
         found.none("New terminals, though sites.allow_new is false", new)
     counts = terminals["kind"].value_counts()
     asked = pd.Series(scenario.sites.count.model_dump(), dtype=float).dropna()
     asked = asked[asked.index.isin(counts.index)]  # a service without demand has no terminals
     found.equal("Terminals against sites.count", counts[asked.index], asked)
     return f"The plan keeps {counted(int(fixed.sum()), 'fixed site')}, and any count that is set."
+
+
+def _have_demand(listed: pd.DataFrame, network: Network) -> pd.Series:
+    """Whether each site has a service to handle. One that has none is left out, even if fixed."""
+    on = listed["kind"].map(OWN_NETWORK)
+    if network.scenario.strategy == "none":
+        on = on.fillna(listed["network"])
+    busy = [s for s in SERVICES if network.zones[s].sum() > 0]
+    return on.isna() | on.isin([name for service in busy for name in carrying(service)])
 
 
 def headways(found: Findings, network: Network) -> str:
