@@ -5,6 +5,7 @@ from importlib.metadata import version
 
 import numpy as np
 import pandas as pd
+import shapely
 
 from ..continuous.vans import van_fleets
 from ..data.terms import KINDS, SERVICES, Mask
@@ -81,8 +82,12 @@ def _placeable(network: Network) -> Network:
     def among(index: pd.Index, values: pd.Series) -> Mask:
         return np.asarray(index.get_indexer(values) >= 0)
 
+    area = network.service_area
+    if area is None or area.is_empty:
+        area = shapely.multipoints(terminals[["lon", "lat"]].to_numpy()).convex_hull.buffer(0.1)
     return replace(
         network,
+        service_area=area,
         zones=zones,
         terminals=terminals,
         lanes=lanes[among(ids, lanes["source"]) & among(ids, lanes["target"])],
@@ -97,7 +102,7 @@ def _planned_vans(network: Network) -> pd.DataFrame:
     try:
         with np.errstate(all="ignore"):
             vans = plan_vans(van_fleets(zones, scenario), zones, network.assignments, scenario)
-    except ValueError:  # the zones are too damaged to price
+    except (ValueError, ArithmeticError):  # the zones are too damaged to price
         return pd.DataFrame({name: [] for name in ("terminal", "side", "tours", "headway")})
     by_depot = vans.groupby(["terminal", "side"], as_index=False)
     return by_depot.agg(tours=("tours", "sum"), headway=("headway", "max"))

@@ -73,7 +73,7 @@ def district_chart(districts: pd.DataFrame, currency: str) -> Districts | None:
         f"predicted {number(row.predicted)}, routed {number(row.routed)}"
         for row in drawn.itertuples()
     ]
-    ticks = round_ticks([*drawn["routed"], *drawn["predicted"]])
+    ticks = round_ticks([*drawn["routed"], *drawn["predicted"]], zero=False)
     chart = xy_chart(
         "Predicted against routed van cost in each sampled district",
         Axis(f"Routed, {currency} a day", ticks),

@@ -3,13 +3,13 @@
 import re
 from collections.abc import Mapping
 from operator import attrgetter
-from pathlib import PureWindowsPath
 from typing import Any, NamedTuple
 
 from ..data import bundled
 from ..data.faults import toml_value
 from ..data.scenario import Scenario
 from ..data.scenario_file import scenario_keys
+from ..data.wording import counted
 from ..discretize.network import Network
 
 BASES = {"trailer": "breakbulk", "aircraft": "airport"}  # without the one, none of the other
@@ -70,16 +70,25 @@ def cost_basis(network: Network) -> str:
 
 
 def region_name(network: Network) -> str:
-    """The states served, else the demand file's name; empty if there is neither."""
-    codes = set(network.zones["state"].dropna()) if "state" in network.zones else set()
-    names = bundled.contiguous_states().set_index("state")["name"]
-    if codes and codes <= set(names.index) and network.zones["state"].notna().all():
-        if len(codes) == len(names):
+    """The states served, else the busiest zones, else only how many zones there are."""
+    zones = network.zones
+    states = bundled.contiguous_states().set_index("state")["name"]
+    if "state" in zones and len(zones) and zones["state"].isin(states.index).all():
+        served = sorted(states[zones["state"].unique()])
+        if len(served) == len(states):
             return "Contiguous United States"
-        if len(codes) > 3:
-            return f"{len(codes)} US states"
-        return " and ".join(", ".join(sorted(names[sorted(codes)])).rsplit(", ", 1))
-    return PureWindowsPath(network.scenario.demand.file or "").name  # it splits at / and at \
+        return _listed(served) if len(served) <= 3 else f"{len(served)} US states"
+    volumes = (zones["express"] + zones["deferred"])[zones["name"] != zones["id"]]
+    busiest = zones.loc[volumes.nlargest(2).index, "name"].dropna().unique()
+    named = [name for name in busiest if 0 < len(name) <= 30]
+    if not named:
+        return counted(len(zones), "demand zone")
+    rest = len(zones) - len(named)
+    return _listed([*named, counted(rest, "more zone")] if rest else named)
+
+
+def _listed(names: list[str]) -> str:
+    return " and ".join(filter(None, [", ".join(names[:-1]), names[-1]]))
 
 
 def _typed(value: Any) -> str:

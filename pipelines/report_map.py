@@ -107,8 +107,9 @@ def _states_around(area: shapely.Geometry) -> gpd.GeoSeries:
 
 def _territories(network: Network, grid: _Grid) -> list[dict[str, Any]]:
     territories = network.territories
-    territories = territories[(territories["kind"] != "hub") & territories.geometry.notna()]
     shapes = np.asarray(territories.geometry, object)
+    drawn = (territories["kind"] != "hub").to_numpy() & (shapely.area(shapes) > 0)
+    territories, shapes = territories[drawn], shapes[drawn]
     tints = np.zeros(len(shapes), int)
     for rows in territories.groupby(["kind", "network"]).indices.values():
         tints[rows] = _tints(shapes[rows])

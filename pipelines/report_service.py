@@ -66,7 +66,7 @@ def coverage(network: Network) -> Coverage | None:
         "Share of customers within each road distance of their terminal",
         Axis(f"Road distance from the terminal, {network.scenario.distance_unit}", ticks),
         _share_axis("Share of customers within it"),
-        [Series(list(x), shares(name, x), colours[name], "area") for name in counts],
+        [Series(list(x), shares(name, x), colours[name], "line") for name in counts],
     )
     marks = [ticks[1] / 2, *ticks[1:]]
     within = [(mark, [shares(name, [mark])[0] for name in counts]) for mark in marks]
@@ -95,7 +95,8 @@ def zone_costs(network: Network) -> pd.DataFrame:
     """The zones with their `cost` to serve a day, their `parcels`, and `cost_per_parcel`."""
     sums = network.assignments.groupby("zone")[["cost", "delivered", "picked_up"]].sum()
     zones = network.zones[["id", "name", "lat", "lon", "area"]].join(sums, on="id")
-    parcels = ((zones["delivered"] + zones["picked_up"]) / 2).fillna(0)
+    parcels = (zones["delivered"] + zones["picked_up"]) / 2
+    parcels = parcels.where(np.isfinite(parcels), 0)
     rate = (zones["cost"] / parcels).where(parcels > 0)
     return zones.assign(parcels=parcels, cost_per_parcel=rate.where(np.isfinite(rate)))
 
@@ -106,14 +107,15 @@ def serving_costs(zones: pd.DataFrame, currency: str) -> Serving | None:
     rates, parcels = zones["cost_per_parcel"].to_numpy(), zones["parcels"].to_numpy()
     if len(zones) < 2 or np.ptp(rates) == 0:
         return None
-    shares = np.linspace(0, 0.995, 200)
-    curve = weighted_quantiles(rates, parcels, shares)
-    median, ninetieth = weighted_quantiles(rates, parcels, [0.5, 0.9])
+    least, median, ninetieth, most = weighted_quantiles(rates, parcels, [0, 0.5, 0.9, 0.99])
+    ticks = round_ticks([least, most], zero=False)
+    x = np.linspace(ticks[0], ticks[-1], CURVE_POINTS + 1)
+    shares = np.histogram(rates, [-np.inf, *x], weights=parcels)[0].cumsum() / parcels.sum()
     chart = xy_chart(
         "Share of parcels that cost no more than each amount",
-        Axis(f"Cost to serve, {currency} a parcel", round_ticks(curve, zero=False), rough),
+        Axis(f"Cost to serve, {currency} a parcel", ticks, rough),
         _share_axis("Share of parcels that cost no more"),
-        [Series(list(curve), list(shares), BLUE, "area")],
+        [Series(list(x), list(shares), BLUE, "line")],
     )
     # By what they cost above the median rate: by rate alone they would be hamlets.
     excess = (zones["cost_per_parcel"] - median) * zones["parcels"]

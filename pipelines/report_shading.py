@@ -56,7 +56,10 @@ def _cells(xy: Array) -> Any:
     """A label for each zone: its own, or that of the finest grid square that leaves few enough."""
     labels, side = np.arange(len(xy)), 32
     while len(labels) and labels.max() >= MOST_ZONES:
-        labels, side = pd.factorize((xy // side) @ [1 << 31, 1])[0], side * 3 // 2
+        labels, side = (
+            pd.factorize(((xy - xy.min(axis=0)) // side) @ [1 << 31, 1])[0],
+            side * 3 // 2,
+        )
     return labels
 
 

@@ -1,5 +1,6 @@
 // The map put together: what is drawn when, and what pointing at it shows.
 
+const SEA = "#f1f4f7";
 const canvas = byId("map"), card = byId("details"), switches = byId("layers").elements;
 const context = canvas.getContext("2d");
 const base = element("canvas", {}); // the map without its selection, so that pointing is cheap
@@ -27,7 +28,6 @@ function prepare(target, density) {
   if (target.width !== width || target.height !== height) Object.assign(target, { width, height });
   const context = target.getContext("2d");
   context.setTransform(density, 0, 0, density, 0, 0);
-  context.clearRect(0, 0, view.width, view.height);
   return Object.assign(context, { lineJoin: "round", lineCap: "round" });
 }
 
@@ -39,6 +39,7 @@ function draw() {
 
   const density = matchMedia("print").matches ? 3 : devicePixelRatio;
   const context = prepare(base, density);
+  Object.assign(context, { fillStyle: SEA }).fillRect(0, 0, view.width, view.height);
   shading = shaded ? shade(shaded, view) : null;
   onGrid(context, (paint) => {
     paint.fill(states, "#f9fafb");
@@ -71,16 +72,15 @@ function drawScale(context) {
   const distance = roundDown(Math.min(130, view.width / 4) / pixelsEach), y = view.height - 12;
   const label = `${rough(distance)} ${unit}`;
   context.font = `11px ${getComputedStyle(document.body).fontFamily}`;
-  for (const [strokeStyle, lineWidth] of [["#f1f4f7", 4], ["#566573", 1]]) {
+  for (const [strokeStyle, lineWidth] of [[SEA, 4], ["#566573", 1]]) {
     Object.assign(context, { strokeStyle, lineWidth }).stroke(new Path2D(`M16.5 ${y - 3.5}v4h${distance * pixelsEach}v-4`));
   }
-  Object.assign(context, { strokeStyle: "#f1f4f7", lineWidth: 3, fillStyle: "#566573", textBaseline: "middle" });
+  Object.assign(context, { strokeStyle: SEA, lineWidth: 3, fillStyle: "#566573", textBaseline: "middle" });
   context.strokeText(label, 23 + distance * pixelsEach, y - 1);
   context.fillText(label, 23 + distance * pixelsEach, y - 1);
 }
 
 function drawSelected() {
-  context.clearRect(0, 0, view.width, view.height);
   context.drawImage(base, 0, 0, view.width, view.height);
   const terminal = pointed ?? pinned, pixel = terminal && view.toScreen(terminal);
   card.hidden = !terminal || pixel.x < 0 || pixel.y < 0 || pixel.x > view.width || pixel.y > view.height;

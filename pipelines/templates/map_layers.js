@@ -120,7 +120,7 @@ function drawVans(paint) {
   vanPaths ??= [routes.pickup, routes.delivery].map((paths) => paths.map((steps) => trace([steps])));
   paint.stroke(vanPaths[0], PICKUP, 0.9);
   paint.stroke(vanPaths[1], DELIVERY, 0.9);
-  if (pixel < report.map.perDistance / 3) return;
+  if (pixel < report.map.perDistance) return;
   // From afar a district is a speck, so a ring shows where to zoom.
   Object.assign(context, { strokeStyle: DELIVERY, lineWidth: 1.2 * pixel });
   for (const [x, y] of routes.districts) {
@@ -167,7 +167,7 @@ function movementLegends(on) {
   const counted = routes ? [["flights", "Flights"], ["empties", "Empty vehicles"]].filter(([name]) => on(name)) : [];
   if (counted.length) {
     const title = counted.map(([, label], i) => (i ? label.toLowerCase() : label)).join(", ");
-    found.push(widthLegend(`${title} a day`, [4, 20], vehicleWidth));
+    found.push(widthLegend(`${title} a day, both ways`, [4, 20], vehicleWidth));
   }
   if (on("vans")) {
     const key = (colour, label) => element("span", {}, element("i", { className: "stroke", style: `height:2px;background:${colour}` }), label);

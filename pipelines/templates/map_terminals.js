@@ -6,9 +6,16 @@ const FULL_SIZE = { consolidation: 0.6, airport: 0.7, breakbulk: 0.85, hub: 1 };
 const busiest = Object.fromEntries(Object.keys(RANK).map((kind) =>
   [kind, largest(terminals.filter((one) => one.kind === kind).map((one) => one.parcels)) || 1]));
 
-// Large signs lie under small ones, so that an airport shows beside its breakbulk.
-const drawingOrder = [...terminals].sort((a, b) => (a.kind === "hub") - (b.kind === "hub") || b.parcels - a.parcels);
 const namingOrder = [...terminals].sort((a, b) => RANK[b.kind] - RANK[a.kind] || b.parcels - a.parcels);
+
+// The greatest terminals lie on top, except that one which shares their site shows inside them.
+// Not so the hub: an airport would hide its star.
+const sites = new Map();
+for (const terminal of namingOrder) {
+  const site = `${terminal.x} ${terminal.y}`;
+  sites.set(site, [...(sites.get(site) ?? []), terminal]);
+}
+const drawingOrder = [...sites.values()].reverse().flat().sort((a, b) => (a.kind === "hub") - (b.kind === "hub"));
 
 /** Within a kind, a sign's area follows its parcels. All grow a little where the map has room. */
 function signRadius({ kind, parcels }, view) {
@@ -45,7 +52,7 @@ function drawNames(context, signs, view) {
   const around = ({ x, y, radius }) => [x - radius, y - radius, x + radius, y + radius];
   const taken = signs.filter((sign) => sign.radius > 3.5).map(around);
   const clash = (a, b) => a[0] < b[2] && a[2] > b[0] && a[1] < b[3] && a[3] > b[1];
-  const named = new Set(), most = (view.width * view.height) / 32000 * Math.min(2.5, view.zoom);
+  const named = new Set(), most = Math.max(view.width / 50, 5) * Math.min(2.5, view.zoom);
   Object.assign(context, { textBaseline: "middle", strokeStyle: "#ffffffe0", lineWidth: 3, fillStyle: "#17232f" });
   for (const sign of namingOrder.map((terminal) => placed.get(terminal)).filter(Boolean).slice(0, 4 * most)) {
     const { terminal, x, y, radius } = sign;
@@ -65,12 +72,10 @@ function drawNames(context, signs, view) {
   }
 }
 
-/** The signs at a pixel, the nearest first. Terminals may share a site, and so a pixel. */
+/** The signs at a pixel: those that cover it, from the top down, and then those within reach. */
 function signsAt(signs, pixel, reach) {
-  const apart = (sign) => Math.hypot(sign.x - pixel.x, sign.y - pixel.y);
-  const near = signs.filter((sign) => apart(sign) <= sign.radius + reach);
-  const miss = (sign) => apart(sign) / (sign.radius + reach);
-  return near.sort((a, b) => miss(a) - miss(b));
+  const miss = (sign) => Math.max(0, Math.hypot(sign.x - pixel.x, sign.y - pixel.y) - sign.radius);
+  return signs.filter((sign) => miss(sign) <= reach).reverse().sort((a, b) => miss(a) - miss(b));
 }
 
 function terminalDetails(terminal) {
@@ -100,8 +105,8 @@ function terminalDetails(terminal) {
 function terminalLegend(view, on) {
   const samples = ["consolidation", "airport", "breakbulk"].filter(on).map((kind) => {
     const terminal = { kind, parcels: roundDown(busiest[kind]) }, radius = signRadius(terminal, view);
-    const sample = element("canvas", { width: 72, height: 72 });
-    drawSign(sample.getContext("2d"), { terminal, x: 36, y: 36, radius: 3 * radius }, "transparent");
+    const sample = element("canvas", { width: 48, height: 48 });
+    drawSign(sample.getContext("2d"), { terminal, x: 24, y: 24, radius: 2 * radius }, "transparent");
     return element("span", {}, sample, compact(terminal.parcels));
   });
   if (hasTwoSets && on("consolidation")) samples.push("(rings are express terminals)");

@@ -26,7 +26,7 @@ function terminalRow(terminal) {
   const name = element("button", { type: "button", className: "link", onclick: () => showOnMap(terminal) }, terminal.name);
   const cells = headers.slice(1).map(({ className, dataset: { key } }) => {
     const value = valueOf(terminal, key), format = key === "cost_per_parcel" ? cents : whole;
-    return element("td", { className }, value === null ? "" : typeof value === "string" ? value : format(value));
+    return element("td", { className: value === null ? `${className} muted` : className }, value === null ? "–" : typeof value === "string" ? value : format(value));
   });
   return element("tr", {}, element("th", { scope: "row" }, name), ...cells);
 }
