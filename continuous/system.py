@@ -28,6 +28,7 @@ from .whole import in_whole_vehicles
 
 PARENT_NETWORK = {"airport": "air", "breakbulk": "ground"}
 
+PULL = 0.4  # of the reach, by which an optimised airport is nearer the hub; tools/calibrate.py
 THINNEST = 1e-14  # density where there is no demand
 
 Densities = dict[str, Array]
@@ -63,6 +64,17 @@ class System:
         """The kinds in use above the consolidation terminals."""
         used = {"airport": self.express.any(), "breakbulk": self.deferred.any()}
         return [kind for kind in used if used[kind]]
+
+    @property
+    def pull(self) -> float:
+        """Optimised airports lean toward the hub, the more as flying is dearer than trucking."""
+        if not self.refine or self.scenario.sites.method != "optimized":
+            return 0.0
+        flying, trucking = (
+            vehicle.cost_per_distance * vehicle.circuity / vehicle.capacity
+            for vehicle in (self.scenario.vehicles.aircraft, self.scenario.vehicles.truck)
+        )
+        return PULL * min(flying / (trucking + TINY), 1)
 
     def flow(self, kind: str) -> Array:
         if kind == "consolidation":
@@ -158,6 +170,8 @@ def access(system: System, kind: str, children: Array, density: Array) -> Block:
     if system.refine:
         # Trucks serve terminals, not customers: a parent's only child can stand beside it.
         reach = reach * np.sqrt(np.maximum(1 - 1 / (per_parent + TINY), 0.0))
+        if kind == "airport":  # the mean distance to a disc, from a point off its centre
+            reach = reach * (1 + system.pull**2 / 3)
     flow = system.flow(kind)
     reserve = system.express if kind == "airport" else 0 * flow
     tiers = [
@@ -225,6 +239,10 @@ def _flights(system: System, density: Array, count: float) -> Block:
     flow = system.flow("airport")
     # Refined, aircraft are whole and sized for express alone; deferred parcels fill what is left.
     carried = system.express if system.refine else flow
+    reach = system.to_hub
+    if system.refine:
+        nearer = system.pull * system.reach("airport", density)
+        reach = np.maximum(reach * _between_centres(count) - nearer, 0)
     tiers = [
         tier(
             aircraft,
@@ -232,7 +250,7 @@ def _flights(system: System, density: Array, count: float) -> Block:
             loads=loads(aircraft, carried[side], system.express[side], scenario.peak),
             stops=system.own("airport", density),
             spacing=density,
-            reach=system.to_hub * (_between_centres(count) if system.refine else 1),
+            reach=reach,
             headway=1.0,
         )
         for side in range(2)

@@ -15,6 +15,7 @@ from scipy.spatial.distance import cdist
 from parcelnet import plan_network
 from parcelnet.continuous.blur import WIDTH, Blur
 from parcelnet.continuous.empties import cheapest_moves, random_imbalance
+from parcelnet.continuous.system import PULL
 from parcelnet.continuous.tours import tier
 from parcelnet.continuous.whole import SHARING, Sharing, in_whole_vehicles
 from parcelnet.data import geo
@@ -125,6 +126,29 @@ def fit_width() -> None:
     print("  errors of the mean distance:", " ".join(f"{error:+.1%}" for error in fit.fun))
 
 
+def fit_pull() -> None:
+    """With the default vehicles, flying is dearer than trucking, so the pull is at its full."""
+    pulls = []
+    for cities, express in product([60, 400], [3e5, 1e6]):
+        scenario = Scenario(
+            demand={"express": express, "deferred": 0}, sites={"airports": "anywhere"}
+        )
+        plan = plan_network(scenario, synthetic_country(cities, 0.2))
+        hub = plan.terminals[plan.terminals["kind"] == "hub"]
+
+        def to_hub(places: pd.DataFrame, parcels: str, hub: pd.DataFrame = hub) -> float:
+            ends = (geo.unit_vectors(table["lat"], table["lon"]) for table in (places, hub))
+            return float(np.average(geo.distance(*ends, RADIUS), weights=places[parcels]))
+
+        airports = plan.terminals[plan.terminals["kind"] == "airport"]
+        centred = to_hub(plan.zones, "express") * np.sqrt(1 - 1 / len(airports))
+        trucks = plan.lanes[plan.lanes["vehicle"] == "truck"]
+        reach = np.average(trucks["distance"], weights=trucks["parcels"])
+        reach /= scenario.vehicles.truck.circuity
+        pulls.append((centred - to_hub(airports, "delivered")) / reach)
+    print(f"pull of the hub: {np.mean(pulls):.2f}, in use: {PULL}; cases:", np.round(pulls, 2))
+
+
 def check_random_imbalance() -> None:
     for count in (4, 16, 64):
         simulated = []
@@ -140,4 +164,5 @@ def check_random_imbalance() -> None:
 if __name__ == "__main__":
     fit_sharing()
     fit_width()
+    fit_pull()
     check_random_imbalance()
