@@ -81,10 +81,10 @@ def conserve(
         wanted.reindex(carried.index, fill_value=0),
         slack,
     )
-    found.same(
-        "Deferred parcels on trailers and aircraft against those bound for another breakbulk",
-        carried.sum() + at_hub,
-        wanted.sum(),
+    found.at_most(
+        "More parcels miss their trailer than are flown",
+        pd.Series({"deferred": wanted.sum() - carried.sum()}),
+        at_hub,
         slack,
     )
 

@@ -67,10 +67,10 @@ def turned_back(network):
     return network
 
 
-def round_trip(network):
-    """Trailers that carry more each way than there is to carry: both ends still balance."""
+def both_ways(network, parcels):
+    """Trailers that carry as many more each way, so that both ends still balance."""
     for row in (TRAILER, {"source": "B02", "target": "B01"}):
-        network = edited(network, "lanes", row, parcels=plus(500))
+        network = edited(network, "lanes", row, parcels=plus(parcels))
     return network
 
 
@@ -117,7 +117,8 @@ DAMAGE = {
         "wrong number flown": (lambda p: replace(p, deferred_by_air=1.0), "deferred_by_air"),
         "flown though semi": (lambda p: with_settings(p, {"strategy": "semi"}), "flies none"),
         "hub skipped": (turned_back, 'flown to the hub: "P01"'),
-        "needless trip": (round_trip, 'bound that way: "B0'),
+        "needless trip": (lambda p: both_ways(p, 500), 'bound that way: "B0'),
+        "wrong breakbulk": (lambda p: both_ways(p, -1), "miss their trailer"),
     },
     "paths": {
         "level skipped": (lambda p: edited(p, "lanes", FLIGHT, source="C001"), '"C001 → H1"'),
