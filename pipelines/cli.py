@@ -151,9 +151,9 @@ def compare(
         list[str] | None,
         typer.Option(metavar="CASE", help="Save a plan: a case's number, cheapest or all."),
     ] = None,
-    seeds: Annotated[
+    sitings: Annotated[
         int,
-        typer.Option(min=1, metavar="N", help="Sitings of the two best cases, to measure noise."),
+        typer.Option(min=1, metavar="N", help="Times to site the two best cases, for noise."),
     ] = 3,
     workers: Workers = None,
     scheduler: Scheduler = None,
@@ -163,7 +163,7 @@ def compare(
     from .compare import Options
     from .compare_command import compare
 
-    options = Options(continuous_only, sensitivity, stress, keep or [], seeds, workers, scheduler)
+    options = Options(continuous_only, sensitivity, stress, keep or [], sitings, workers, scheduler)
     files, settings = scenarios or [], settings or []
     sys.exit(compare(files, demand, settings, vary or [], merge or [], options, out, as_json))
 

@@ -35,7 +35,7 @@ def compare_scenarios(
     sensitivity: bool = False,
     stress: bool | None = None,
     keep: int | str | Sequence[int | str] = (),
-    seeds: int = 3,
+    sitings: int = 3,
     workers: int | None = None,
     scheduler: str | None = None,
 ) -> Comparison:
@@ -52,7 +52,7 @@ def compare_scenarios(
         for name, one in name_scenarios(scenarios).items()
     }
     kept = [keep] if isinstance(keep, int | str) else keep
-    options = Options(continuous_only, sensitivity, stress, kept, seeds, workers, scheduler)
+    options = Options(continuous_only, sensitivity, stress, kept, sitings, workers, scheduler)
     cases = make_cases(loaded, vary or {}, merger, Shelf(demand), demand is not None, options)
     return as_comparison(run_study(cases, merger, options))
 
@@ -63,7 +63,7 @@ class Options:
     sensitivity: bool
     stress: bool | None
     keep: Sequence[int | str]
-    seeds: int
+    sitings: int
     workers: int | None
     scheduler: str | None
 
@@ -121,8 +121,8 @@ def make_cases(
     axes = varied_values(vary)
     if demand_given and "demand.file" in axes:
         raise InputError("demand.file is varied, but a demand table is given too. Drop one.")
-    if not isinstance(options.seeds, int) or options.seeds < 1:
-        raise InputError(f"seeds = {options.seeds!r} is not a number of sitings. Give 1 or more.")
+    if not isinstance(options.sitings, int) or options.sitings < 1:
+        raise InputError(f"sitings = {options.sitings!r} is not a count. Give 1 or more.")
     if merger is None:
         if not axes and len(scenarios) == 1:
             axes = {"strategy": list(STRATEGIES)}
@@ -148,7 +148,7 @@ def run_study(
     with open_runner(options.workers, options.scheduler, progress, resume=True) as run:
         study = run_cases(run, cases, sited, options.stresses(cases), keep)
         if sited and len(study.outcomes) > 1:
-            study = with_noise(run, study, options.seeds)
+            study = with_noise(run, study, options.sitings)
         if options.sensitivity:
             study = with_sensitivity(run, study)
         if "cheapest" in options.keep:

@@ -63,7 +63,10 @@ class Shelf:
 
 
 def label_text(value: Any) -> str:
-    return value if isinstance(value, str) else toml_value(value)
+    """A value for a reader: as it is typed, but for a number's thousands."""
+    if isinstance(value, int | float):
+        return toml_value(value).replace("_", ",")
+    return value if isinstance(value, str) else "not set" if value is None else toml_value(value)
 
 
 def case_name(labels: Labels) -> str:

@@ -18,6 +18,7 @@ from .report_words import KIND_NAMES
 
 BLUES = ("#c6dbef", "#8fc1e0", "#529fcd", "#2171b5", "#08417c")
 MAP_WIDTH = 600
+INK = 0.03  # the dots' squared radii add up to this share of the map's squared width
 
 Key = list[tuple[str, str]]
 """A legend: names and their colours."""
@@ -203,7 +204,9 @@ def savings_map(study: Study) -> Map | None:
         f"parcel, on {rough(row.parcels)} a day"
         for row in places.itertuples()
     ]
-    radius = 2.6 + 11 * np.sqrt(places["parcels"] / places["parcels"].max())
+    radius = np.clip(
+        MAP_WIDTH * np.sqrt(INK * places["parcels"] / places["parcels"].sum()), 2.4, 15
+    )
     return _map(
         study, best, places, radius, colours, tips, key + list(zip(names, shades, strict=True))
     )
@@ -232,10 +235,17 @@ def _map(
     low, size = corners.min(axis=0), np.ptp(corners, axis=0)
     width, height = max(size[0], size[1] / 0.8), size[1]  # a tall region gets side margins
     pixel = width / MAP_WIDTH
+    crowding = max(np.sqrt(size[0] / width), 0.7)  # a narrow region has less room for dots
     left, top = low[0] - (width - size[0]) / 2 - 14 * pixel, low[1] - 14 * pixel
     box = " ".join(f"{side:.6g}" for side in (left, top, width + 28 * pixel, height + 28 * pixel))
     dots = [
-        Dot(float(f"{x:.5g}"), float(f"{y:.5g}"), float(f"{r * pixel:.3g}"), str(colour), tip)
+        Dot(
+            float(f"{x:.5g}"),
+            float(f"{y:.5g}"),
+            float(f"{r * pixel * crowding:.3g}"),
+            str(colour),
+            tip,
+        )
         for (x, y), r, colour, tip in zip(xy, radius, colours, tips, strict=True)
     ]
     return Map(box, projection.svg_path(region), dots, key)

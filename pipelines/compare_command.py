@@ -50,8 +50,7 @@ def compare(
         progress("Reading the demand", 0, 1)
         shelf = Shelf(None)
         cases = make_cases(scenarios, vary, merger, shelf, demand is not None, options)
-        for record in {json.dumps(record): record for record in shelf.records}.values():
-            tell_input(record)
+        _tell_inputs(shelf.records)
         extras = {
             "sensitivity.csv": options.sensitivity,
             "stress.csv": options.stresses(cases),
@@ -120,6 +119,16 @@ def _load(
     return scenarios
 
 
+def _tell_inputs(records: list[dict[str, Any]]) -> None:
+    """How each file was read, once, however many sets of files it is in."""
+    told: set[str] = set()
+    for record in records:
+        notes = [note for note in record["notes"] if note not in told]
+        rest = json.dumps(record | {"notes": []})
+        tell_input(({} if rest in told else record) | {"notes": notes})
+        told |= {rest, *notes}
+
+
 def _summary_values(study: Study, comparison: Comparison, folder: Path) -> dict[str, Any]:
     def rows(table: pd.DataFrame | None) -> Any:
         if table is None:
@@ -143,7 +152,7 @@ def _summary_values(study: Study, comparison: Comparison, folder: Path) -> dict[
 
 def _summary_text(study: Study, folder: Path) -> str:
     best = study.ranking[0]
-    lines = [*_case_lines(study), "", words.verdict(study), words.certainty(study)]
+    lines = [f"{words.headline(study)}. {words.verdict(study)}", words.certainty(study)]
     lines += [words.merging_text(study, merging) for merging in words.mergings(study)[:3]]
     if study.outcomes[best].days is not None:
         lines.append(f"A random year of case {best}: {words.year_text(study, best)}")
@@ -156,8 +165,7 @@ def _summary_text(study: Study, folder: Path) -> str:
     if kept := [str(plan_folder(folder, number)) for number in sorted(study.plans)]:
         lines.append(f"Plans: {', '.join(kept[:5])}{', …' * (len(kept) > 5)}")
     lines.append(f"Files: {folder / 'comparison.csv'}; open {folder / 'report.html'}")
-    table_end = lines.index("") + 1
-    return "\n".join(lines[:table_end] + [line for line in lines[table_end:] if line])
+    return "\n".join([*_case_lines(study), "", *filter(None, lines)])
 
 
 def _case_lines(study: Study) -> list[str]:

@@ -9,6 +9,7 @@ import pandas as pd
 from ..data.errors import InputError
 from ..data.scenario import Scenario
 from ..data.terms import SERVICES
+from ..data.wording import some
 from ..discretize.network import Network
 from .compare_cases import Case, Labels, Shelf, with_changes
 from .plan import load_network
@@ -52,6 +53,9 @@ class Merger:
         ]
         sites = self._joined([shelf.sources(one).sites for one in listed])
         sources = replace(shelf.sources(listed[0]), sites=sites)
+        for one in listed[1:]:
+            found = shelf.sources(one).journal.warnings
+            self.warnings += [text for text in found if text not in sources.journal.warnings]
         cases = [
             Case(labels | {"design": MERGED}, listed[0], sources),
             Case(labels | {"design": FRESH}, fresh, shelf.sources(fresh)),
@@ -76,7 +80,7 @@ class Merger:
 
     def _joined(self, tables: list[pd.DataFrame]) -> pd.DataFrame:
         """The terminals that exist, under ids that tell their carriers apart."""
-        tables = [_with_network(table[table["status"] != "candidate"]) for table in tables]
+        tables = [_existing(table, path) for table, path in zip(tables, self._paths, strict=True)]
         if pd.concat(tables)["id"].str.casefold().duplicated().any():
             owners = [path.resolve().stem for path in self._paths]
             if len(set(owners)) < len(owners):
@@ -85,7 +89,13 @@ class Merger:
                 table.assign(id=f"{owner}:" + table["id"])
                 for owner, table in zip(owners, tables, strict=True)
             ]
-        return pd.concat(tables).sort_values("id", ignore_index=True)
+        sites = pd.concat(tables).sort_values("id", ignore_index=True)
+        if len(hubs := sites["id"][(sites["kind"] == "hub") & (sites["status"] == "fixed")]) > 1:
+            raise InputError(
+                f"The hubs {some(hubs)} must both stay, but a merged network has one air hub. "
+                'Mark at least one as "optional".'
+            )
+        return sites
 
     def _strategy_before(self, sites: pd.DataFrame) -> str | None:
         """How the networks run today, where that can be told."""
@@ -108,8 +118,13 @@ def closures(sites: pd.DataFrame, terminals: pd.DataFrame) -> pd.DataFrame:
     return table.assign(closes=~table["id"].isin(terminals["id"]))
 
 
-def _with_network(sites: pd.DataFrame) -> pd.DataFrame:
-    """A carrier with airports and no breakbulks is an air network, and the reverse a ground one."""
+def _existing(sites: pd.DataFrame, path: Path) -> pd.DataFrame:
+    """One carrier's terminals: all of a plan's, and those of a table that are not candidates."""
+    sites = sites.assign(status="optional") if path.is_dir() else sites
+    sites = sites[sites["status"] != "candidate"]
+    if sites.empty:
+        raise InputError(f"{path} lists no terminal that exists, so there is none to merge.")
+    # A carrier with airports and no breakbulks is an air network, and the reverse a ground one.
     upper = set(sites["kind"]) & {"airport", "breakbulk"}
     if len(upper) != 1:
         return sites

@@ -77,7 +77,7 @@ def solve_case(job: Job) -> Outcome:
         deferred_by_air=plan.deferred_by_air,
         warnings=plan.warnings,
         places=_places(plan),
-        terminals=layout.terminals[["id", "name", "kind", "network", "lat", "lon"]],
+        terminals=layout.terminals[["id", "kind", "site_fixed_cost"]],
         days=stress_layout(layout, inputs) if job.stress else None,
         plan=plan if job.keep else None,
     )

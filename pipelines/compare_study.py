@@ -3,6 +3,7 @@
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
+from itertools import product
 from operator import attrgetter
 
 import numpy as np
@@ -11,6 +12,7 @@ from scipy.special import stdtrit
 
 from ..data.errors import InputError
 from ..data.scenario_file import scenario_keys
+from ..data.terms import KINDS
 from .compare_cases import Case, refuse
 from .compare_merge import BEFORE
 from .compare_solve import Job, Outcome, solve_case
@@ -18,6 +20,7 @@ from .plan import Plan
 from .workers import Workers
 
 SWING = 0.2  # by which the sensitivity moves each cost input
+NUDGE = 0.03  # by which a further siting moves the terminals' fixed costs, at most
 COST_KEYS = tuple(
     key for key, _, _ in scenario_keys() if key.endswith("_cost") or ".cost_per_" in key
 )
@@ -34,7 +37,7 @@ class Study:
     baselines: dict[int, Outcome]
     """For each case, the same one without integration: under `none`, or before merging."""
     resited: dict[int, list[float]] = field(default_factory=dict)
-    """The planned totals of some cases under several seeds."""
+    """The planned totals of some cases in several sitings."""
     sensitivity: pd.DataFrame | None = None
     plans: dict[int, Plan] = field(default_factory=dict)
     warnings: tuple[str, ...] = ()
@@ -125,19 +128,30 @@ def run_cases(
     )
 
 
-def with_noise(run: Workers, study: Study, seeds: int) -> Study:
-    """Site the two cheapest cases again with other seeds."""
-    tries = [(number, step) for number in study.ranking[:2] for step in range(1, seeds)]
-    jobs = [
-        Job(case.sources, case.scenario.replace({"seed": case.scenario.seed + step}), sited=True)
-        for case, step in ((study.cases[number], step) for number, step in tries)
-    ]
+def with_noise(run: Workers, study: Study, sitings: int) -> Study:
+    """Site the two cheapest cases again, with other seeds and slightly other fixed costs.
+
+    A seed alone often leads the search back to the same sites. The nudge sends it another way, and
+    is taken out of the total again; the best layout would hardly feel it.
+    """
+    nudges = np.linspace(-NUDGE, NUDGE, sitings - 1).tolist()
+    tries = list(product(study.ranking[:2], enumerate(nudges, 1)))
+    jobs = []
+    for number, (step, nudge) in tries:
+        case = study.cases[number]
+        keys = [f"terminals.{kind}.fixed_cost" for kind in KINDS]
+        changes = {key: attrgetter(key)(case.scenario) * (1 + nudge) for key in keys}
+        nudged = case.scenario.replace(changes | {"seed": case.scenario.seed + step})
+        jobs.append(Job(case.sources, nudged, sited=True))
     found = run.attempt("Measuring the siting noise", solve_case, jobs, slow=True)
     resited = {number: [study.outcomes[number].total] for number, _ in tries}
-    for (number, _), outcome in zip(tries, found, strict=True):
-        if isinstance(outcome, Outcome):
-            resited[number].append(outcome.total)
-    return _noting(replace(study, resited=resited), "A siting with another seed", found)
+    for (number, (_, nudge)), outcome in zip(tries, found, strict=True):
+        if isinstance(outcome, Outcome) and outcome.terminals is not None:
+            prices = study.cases[number].scenario.terminals
+            usual = outcome.terminals["kind"][outcome.terminals["site_fixed_cost"].isna()]
+            fixed = sum(getattr(prices, kind).fixed_cost for kind in usual)
+            resited[number].append(outcome.total - nudge * fixed)
+    return _noting(replace(study, resited=resited), "A further siting", found)
 
 
 def with_sensitivity(run: Workers, study: Study) -> Study:

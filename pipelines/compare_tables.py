@@ -1,5 +1,6 @@
 """The tables of a comparison."""
 
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
@@ -73,7 +74,7 @@ def all_warnings(study: Study) -> tuple[str, ...]:
     return (*study.warnings, *(named(numbers) + text for text, numbers in cases.items()))
 
 
-_YEAR = {
+_YEAR: dict[str, Callable[[pd.DataFrame], float]] = {
     "year_mean_cost": lambda days: days["cost"].mean(),
     "year_low_cost": lambda days: days["cost"].quantile(0.05),
     "year_high_cost": lambda days: days["cost"].quantile(0.95),

@@ -67,18 +67,23 @@ def called(study: Study, case: int) -> str:
     return f"{SHORT_NAMES[name]} (case {case})" if name in SHORT_NAMES else f"case {case} ({name})"
 
 
+def headline(study: Study) -> str:
+    name = study.cases[study.ranking[0]].name
+    name = SHORT_NAMES.get(name, name)
+    if len(study.outcomes) == 1:
+        return f"One case: {name}"
+    return f"Cheapest{' by the parcel' * study.per_parcel}: {name}"
+
+
 def verdict(study: Study) -> str:
     best, saved = study.ranking[0], saving(study)
-    name = called(study, best)
-    name = name[0].upper() + name[1:]
     if saved is None:
-        return f"{name}: {number(study.outcomes[best].total)} {study.currency} a day."
+        return f"Case {best} costs {number(study.outcomes[best].total)} {study.currency} a day."
     if saved.share < 1e-9:
-        return f"{name} and {called(study, saved.reference)} cost the same."
+        return f"Case {best} costs the same as {called(study, saved.reference)}."
     return (
-        f"Cheapest{' by the parcel' * study.per_parcel}: {called(study, best)}, "
-        f"{number(saved.amount, saved.decimals)} {saved.unit} ({small_share(saved.share)}) less "
-        f"than {called(study, saved.reference)}."
+        f"Case {best} costs {number(saved.amount, saved.decimals)} {saved.unit} "
+        f"({small_share(saved.share)}) less than {called(study, saved.reference)}."
     )
 
 
@@ -96,13 +101,8 @@ def certainty(study: Study) -> str:
     second = f"Its lead over {called(study, others[0])} is {small_share(max(lead, 0))}"
     if (noise := study.noise) is None:
         return f"{second}. The siting noise was not measured."
-    if study.cases[best].scenario.sites.method == "centroid":
-        return (
-            f"{second}. The centroid rule does not search, so other seeds "
-            "cannot show how much of that is siting: optimize the sites before you rely on it."
-        )
     if noise == 0:
-        return f"{second}. Siting with other seeds gave the same costs."
+        return f"{second}. Further sitings gave the same costs."
     if lead > noise:
         return f"{second}, more than the siting noise of {small_share(noise)}."
     return (
@@ -127,9 +127,10 @@ def cost_basis(study: Study) -> str:
     )
     if not defaults:
         return ""
-    return f"Costs are illustrative: {defaults} of the {len(COST_KEYS)} cost rates are defaults" + (
-        "." if study.currency in ("USD", "$") else ", which are in US dollars."
-    )
+    rates = len(COST_KEYS)
+    which = f"all {rates}" if defaults == rates else f"{defaults} of the {rates}"
+    dollars = "" if study.currency in ("USD", "$") else ", in US dollars"
+    return f"Costs are illustrative: the defaults stand for {which} cost rates{dollars}."
 
 
 def year_text(study: Study, case: int) -> str:
@@ -145,11 +146,12 @@ def year_text(study: Study, case: int) -> str:
     if demand.peak_factor != 1:
         aim = f"{percent(expected)} expected of that peak_factor"
     elif expected > demand.express_reliability + 1e-6:
-        aim += f"; the least capacity that gives that gives {percent(expected)}"
+        aim += f", {percent(expected)} expected of this capacity"
+    flown = days["deferred_by_air"].mean()
     return (
         f"With capacity for {number(scenario.peak, 2)} times the mean, express fits on "
         f"{percent(1 - over / len(days))} of days ({aim}) and overflows on {over}. {cost} "
-        f"{number(days['deferred_by_air'].mean())} deferred parcels fly on the average day."
+        f"{number(flown) if flown else 'No'} deferred parcels fly on the average day."
     )
 
 

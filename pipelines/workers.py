@@ -11,8 +11,9 @@ from ..data.errors import InputError
 from ..data.terms import Progress, no_progress
 from ..validate.jobs import Answer, Problem
 from .console import tell
+from .workers_cluster import Cluster
 from .workers_memory import Memory, digest
-from .workers_pools import Batch, Cluster, Processes, Solved, WorkerDied, solve_batch
+from .workers_processes import Batch, Processes, Solved, WorkerDied, solve_here
 
 # These clocks decide only where a problem is solved, never its answer.
 WORTH_A_POOL = 2.0  # seconds of work left; a worker takes about one to import the solvers
@@ -114,7 +115,7 @@ class Workers:
             if worth_it and self.pool.start(len(waiting)):
                 break
             index, began = waiting.popleft(), time.perf_counter()
-            outcome = solve_batch(Batch(solve, [fetch(index)])).outcomes[0]
+            outcome = solve_here(solve, fetch(index))
             solved, spent = solved + 1, spent + time.perf_counter() - began
             yield index, outcome
         if waiting:

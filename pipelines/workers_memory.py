@@ -122,7 +122,6 @@ def digest(solve: Callable[..., Any], problem: object) -> str:
     return _hash([_label(solve), problem])
 
 
-@cache
 def _label(solve: Callable[..., Any]) -> str:
     return _hash([code_version(), solve.__module__, solve.__qualname__])[:12]
 
