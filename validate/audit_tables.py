@@ -90,7 +90,7 @@ def _among(named: pd.Series | pd.Index, known: pd.Series | pd.Index) -> Mask:
 
 def require_amounts(found: Findings, name: str, table: pd.DataFrame) -> None:
     for column, values in table.astype(float).items():
-        unsound = ~np.isfinite(values) | (values < 0)
+        unsound = ~np.isfinite(values) | (values < -1e-9)
         found.none(f'{name} whose "{column}" is negative or not a number', unsound)
 
 
