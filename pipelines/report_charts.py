@@ -33,7 +33,7 @@ class Series:
     x: Sequence[float]
     y: Sequence[float]
     colour: str = BLUE
-    style: Literal["line", "dashed", "dots", "line and dots", "area"] = "line"
+    style: Literal["line", "dashed", "dots", "line and dots"] = "line"
     tips: Sequence[str] = ()
     """What pointing at each dot shows."""
 
@@ -95,9 +95,6 @@ def _marks(
         return []
     marks, colour = [], series.colour
     path = "M" + "L".join(f"{x} {y}" for x, y, _ in points)
-    if series.style == "area":
-        closed = f"{path}V{HEIGHT - BOTTOM}H{points[0][0]}Z"
-        marks.append(_tag("path", d=closed, fill=colour, opacity=0.08))
     if series.style != "dots":
         width, dashes = (1, "4 4") if series.style == "dashed" else (2, "none")
         stroke = {"stroke": colour, "stroke_width": width, "stroke_dasharray": dashes}

@@ -5,6 +5,8 @@ from collections.abc import Mapping
 from operator import attrgetter
 from typing import Any, NamedTuple
 
+import shapely
+
 from ..data import bundled
 from ..data.faults import toml_value
 from ..data.scenario import Scenario
@@ -70,14 +72,15 @@ def cost_basis(network: Network) -> str:
 
 
 def region_name(network: Network) -> str:
-    """The states served, else the busiest zones, else only how many zones there are."""
+    """The states served whole, else the busiest zones, else only how many zones there are."""
     zones = network.zones
-    states = bundled.contiguous_states().set_index("state")["name"]
-    if "state" in zones and len(zones) and zones["state"].isin(states.index).all():
-        served = sorted(states[zones["state"].unique()])
+    states = bundled.contiguous_states()
+    served = states[states["state"].isin(zones["state"].unique() if "state" in zones else ())]
+    whole = shapely.area(served["outline"].to_numpy()).sum()
+    if whole and abs(network.service_area.area / whole - 1) < 0.1:
         if len(served) == len(states):
             return "Contiguous United States"
-        return _listed(served) if len(served) <= 3 else f"{len(served)} US states"
+        return _listed(sorted(served["name"])) if len(served) <= 3 else f"{len(served)} US states"
     volumes = (zones["express"] + zones["deferred"])[zones["name"] != zones["id"]]
     busiest = zones.loc[volumes.nlargest(2).index, "name"].dropna().unique()
     named = [name for name in busiest if 0 < len(name) <= 30]

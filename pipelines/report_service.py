@@ -13,7 +13,7 @@ from ..discretize.network import Network
 from .page import percent, rough
 from .report_charts import BLUE, ORANGE, Axis, Series, round_ticks, xy_chart
 
-DISC_POINTS = 24  # that stand for the customers of one piece of a zone
+DISC_POINTS = 200  # at most, that stand for the customers of one piece of a zone
 STEPS = 4_000  # of distance, in which customers are counted
 CURVE_POINTS = 120
 DEAREST = 5
@@ -85,7 +85,7 @@ def _customer_distances(network: Network, pieces: pd.DataFrame) -> tuple[Array, 
     reach, area, customers = reach[sound], area[sound], customers[sound]
     to_centre = np.sqrt(np.maximum(reach**2 - MEAN_RADIUS**2 * area, 0))  # undoes geo.reach
     # A sunflower's seeds cover a disc evenly. Very many pieces are small, and need few each.
-    seeds = np.arange(int(np.clip(2e6 // max(len(area), 1), 1, DISC_POINTS))) + 0.5
+    seeds = np.arange(int(np.clip(1e6 // max(len(area), 1), 1, DISC_POINTS))) + 0.5
     disc = np.sqrt(seeds / len(seeds) / np.pi) * np.exp(1j * seeds * np.pi * (3 - np.sqrt(5)))
     distances = circuity * np.abs(to_centre[:, None] + np.sqrt(area)[:, None] * disc)
     return distances.ravel(), np.repeat(customers / len(seeds), len(seeds))

@@ -9,7 +9,7 @@ import pandas as pd
 from ..discretize.network import Network
 from ..validate.result import Validation
 from .page import rough
-from .report_words import frequency, plural
+from .report_words import frequency
 
 Calls = defaultdict[tuple[str, str, str], float]
 """Loaded vehicles a day, by terminal, vehicle, and "in" or "out"."""
@@ -20,13 +20,11 @@ def terminal_records(
 ) -> list[dict[str, Any]]:
     """A record for each terminal, in order. A parent is its position in that order, or -1."""
     terminals, ids = network.terminals, pd.Index(network.terminals["id"])
-    served = network.assignments.groupby("terminal")[["cost", "delivered", "picked_up"]].sum()
-    rate = served["cost"] / served[["delivered", "picked_up"]].mean(axis=1)
     table = pd.DataFrame(terminals[["id", "kind", "network", "status"]]).assign(
         name=terminals["name"].fillna(terminals["id"]),
         **{parent: ids.get_indexer(terminals[parent]) for parent in ("airport", "breakbulk")},
         **{name: terminals[name].round(2) for name in ("delivered", "picked_up", "cost")},
-        cost_per_parcel=terminals["id"].map(rate).astype(float).round(4),
+        cost_per_parcel=terminals["id"].map(_territory_rates(network)).astype(float).round(4),
     )
     records: list[dict[str, Any]] = json.loads(table.to_json(orient="records"))  # NaN is null
     calls = _routed_calls(routed.routes) if routed else _planned_calls(network.lanes)
@@ -41,6 +39,15 @@ def terminal_records(
     return records
 
 
+def _territory_rates(network: Network) -> pd.Series:
+    """Cost to serve a parcel in each terminal's territory, by id."""
+    served = network.assignments.groupby("terminal")[["cost", "delivered", "picked_up"]].sum()
+    parents = network.terminals.set_index("id").reindex(served.index)
+    above = [served.groupby(parents[kind]).sum() for kind in ("airport", "breakbulk")]
+    sums = pd.concat([served, *above]).groupby(level=0).sum()
+    return sums["cost"] / sums[["delivered", "picked_up"]].mean(axis=1)
+
+
 def _van_lines(terminal: str, tours: dict[tuple[str, str], float]) -> list[tuple[str, str]]:
     return [
         (f"{side.capitalize()} vans", f"{rough(count, 2)} tours a day")
@@ -51,9 +58,9 @@ def _van_lines(terminal: str, tours: dict[tuple[str, str], float]) -> list[tuple
 
 def _linehaul_lines(terminal: str, calls: Calls, hedge: str) -> list[tuple[str, str]]:
     return [
-        (f"{plural(vehicle).capitalize()} {way}", hedge + frequency(count, vehicle))
+        (label, hedge + frequency(count, vehicle))
         for vehicle in ("truck", "trailer", "aircraft")
-        for way in ("in", "out")
+        for way, label in (("in", "Unloads"), ("out", "Loads"))
         if (count := calls[terminal, vehicle, way]) > 0
     ]
 

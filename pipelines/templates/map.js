@@ -90,15 +90,16 @@ function drawSelected() {
   drawSign(context, { ...sign, radius: sign.radius + 1.5 }, "#fff", 4);
   const sharing = signsAt(signs, pixel, 0).length - 1;
   const hint = sharing > 0 ? element("p", { className: "note" }, `Click for ${sharing} more here`) : "";
-  if (!card.hidden) showCard(pixel, [...terminalDetails(terminal), hint]);
+  const { territory } = terminal, room = territory ? Math.max(territory.right - terminal.x, terminal.x - territory.left) : 0;
+  if (!card.hidden) showCard(pixel, [...terminalDetails(terminal), hint], 24 + room * view.scale);
 }
 
-/** Beside the pixel, on the side with more room, and inside the frame. */
-function showCard({ x, y }, content) {
+/** At a gap from the pixel, on the side with more room, and inside the frame. */
+function showCard({ x, y }, content, gap = 18) {
   card.replaceChildren(...content);
   card.hidden = false;
   const within = (start, size, room) => `${Math.max(8, Math.min(start, room - size - 8))}px`;
-  card.style.left = within(x < view.width / 2 ? x + 28 : x - 28 - card.offsetWidth, card.offsetWidth, view.width);
+  card.style.left = within(x < view.width / 2 ? x + gap : x - gap - card.offsetWidth, card.offsetWidth, view.width);
   card.style.top = within(y - card.offsetHeight / 2, card.offsetHeight, view.height);
 }
 

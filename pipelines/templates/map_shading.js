@@ -21,7 +21,7 @@ const SHADINGS = {
 /** The colour of each class of a shading, from the lowest. */
 function classColours(name) {
   const { ramp } = SHADINGS[name], count = zones[name].breaks.length;
-  return Array.from({ length: count + 1 }, (_, i) => ramp[count ? Math.round((i * (ramp.length - 1)) / count) : 3]);
+  return Array.from({ length: count + 1 }, (_, i) => ramp[Math.floor(((i + 0.5) * ramp.length) / (count + 1))]);
 }
 
 /** Each zone's colour as the four bytes of a pixel. */

@@ -13,6 +13,7 @@ const namingOrder = [...terminals].sort((a, b) => RANK[b.kind] - RANK[a.kind] ||
 const sites = new Map();
 for (const terminal of namingOrder) {
   const site = `${terminal.x} ${terminal.y}`;
+  terminal.host = sites.get(site)?.findLast((other) => other.kind !== "hub" && other.kind !== terminal.kind);
   sites.set(site, [...(sites.get(site) ?? []), terminal]);
 }
 const drawingOrder = [...sites.values()].reverse().flat().sort((a, b) => (a.kind === "hub") - (b.kind === "hub"));
@@ -25,10 +26,11 @@ function signRadius({ kind, parcels }, view) {
 
 /** The signs in view, each with its terminal, its pixel and its radius. */
 function placeSigns(view, on) {
+  const radius = ({ host, ...own }) => Math.min(signRadius(own, view), host && on(host.kind) ? 0.5 * radius(host) : Infinity);
   return drawingOrder.filter((terminal) => on(terminal.kind)).map((terminal) => ({
     terminal,
     ...view.toScreen(terminal),
-    radius: signRadius(terminal, view),
+    radius: radius(terminal),
   })).filter(({ x, y }) => x > -20 && y > -20 && x < view.width + 20 && y < view.height + 20);
 }
 
@@ -52,7 +54,7 @@ function drawNames(context, signs, view) {
   const around = ({ x, y, radius }) => [x - radius, y - radius, x + radius, y + radius];
   const taken = signs.filter((sign) => sign.radius > 3.5).map(around);
   const clash = (a, b) => a[0] < b[2] && a[2] > b[0] && a[1] < b[3] && a[3] > b[1];
-  const named = new Set(), most = Math.max(view.width / 50, 5) * Math.min(2.5, view.zoom);
+  const named = new Set(), most = Math.max(view.width / 45 - 4, 3) * Math.min(2.5, view.zoom);
   Object.assign(context, { textBaseline: "middle", strokeStyle: "#ffffffe0", lineWidth: 3, fillStyle: "#17232f" });
   for (const sign of namingOrder.map((terminal) => placed.get(terminal)).filter(Boolean).slice(0, 4 * most)) {
     const { terminal, x, y, radius } = sign;
@@ -79,13 +81,13 @@ function signsAt(signs, pixel, reach) {
 }
 
 function terminalDetails(terminal) {
-  const parent = (kind) => terminal[kind] && [`Its ${kind}`, `${terminal[kind].name} (${terminal[kind].id})`];
+  const parent = (kind) => terminal[kind] && [`Its ${kind}`, `${terminal[kind].name} · ${terminal[kind].id}`];
   const hub = terminal.kind === "airport" && terminals.find((other) => other.kind === "hub");
   const served = terminal.served.length;
   const rows = [
     parent("airport"),
     parent("breakbulk"),
-    hub && ["Its hub", `${hub.name} (${hub.id})`],
+    hub && ["Its hub", `${hub.name} · ${hub.id}`],
     served && ["Serves", `${whole(served)} terminal${served === 1 ? "" : "s"}`],
     terminal.status && terminal.status !== "new" && ["Listed as", terminal.status],
     ["Delivered", `${whole(terminal.delivered)} parcels a day`],

@@ -14,6 +14,7 @@ from pyproj import Geod
 from reported import AWKWARD_NAMES, embedded, failed, one_zone, validated, visible_text
 
 from parcelnet import Scenario
+from parcelnet.data import bundled
 from parcelnet.data.geo import MEAN_RADIUS
 from parcelnet.pipelines import report_map, report_shading
 from parcelnet.pipelines.report import render_report
@@ -128,11 +129,17 @@ def test_the_scenario_shown_makes_the_same_scenario():
 
 
 def test_the_region_is_named_for_its_states_or_its_busiest_zones():
-    def name(**columns):
-        zones = pd.DataFrame({"id": ["1", "2", "3"], "express": [1, 3, 2], "deferred": 0})
-        return region_name(replace(one_zone(), zones=zones.assign(**columns)))
+    states = bundled.states().set_index("state")["outline"]
 
-    assert name(name="x", state=["OH", "IN", "OH"]) == "Indiana and Ohio"
+    def name(area=None, **columns):
+        zones = pd.DataFrame({"id": ["1", "2", "3"], "express": [1, 3, 2], "deferred": 0})
+        return region_name(replace(one_zone(), zones=zones.assign(**columns), service_area=area))
+
+    assert (
+        name(states["OH"] | states["IN"], name="x", state=["OH", "IN", "OH"]) == "Indiana and Ohio"
+    )
+    corner = shapely.box(-83, 40, -82, 41)
+    assert name(corner, name=["Ada", "2", "3"], state="OH") == "Ada and 2 more zones"
     assert name(name=["Ulm", "Köln", "Bonn"]) == "Köln, Bonn and 1 more zone"
     assert name(name=["1", "2", "3"]) == "3 demand zones"
 
@@ -185,7 +192,7 @@ def test_a_terminal_s_trucks_are_those_on_its_lanes(page):
     terminal = next(one for one in embedded(page)["terminals"] if one["kind"] == "consolidation")
     lanes = validated().lanes
     arriving = lanes.loc[lanes["target"] == terminal["id"], "departures"].sum()
-    assert dict(terminal["vehicles"])["Trucks in"] == f"{arriving:g} trucks a day"
+    assert dict(terminal["vehicles"])["Unloads"] == f"{arriving:g} trucks a day"
 
 
 def test_a_very_large_plan_is_thinned_and_the_page_is_told(page, monkeypatch):

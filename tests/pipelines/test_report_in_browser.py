@@ -107,11 +107,11 @@ def test_pointing_at_a_terminal_shows_its_name_parents_volumes_vehicles_and_cost
     page.locator("#map").hover()
     expect(details.locator("h3")).to_have_text(terminal["name"])
     shown = dict(zip(*(details.locator(t).all_inner_texts() for t in ("dt", "dd")), strict=True))
-    assert shown["Its airport"].endswith(f"({terminal['airport']})")
-    assert shown["Its breakbulk"].endswith(f"({terminal['breakbulk']})")
+    assert shown["Its airport"].endswith(f" · {terminal['airport']}")
+    assert shown["Its breakbulk"].endswith(f" · {terminal['breakbulk']}")
     assert shown["Delivered"] == f"{terminal['delivered']:,.0f} parcels a day"
     assert shown["Own cost"] == f"{terminal['cost']:,.0f} € a day"
-    assert {"Delivery vans", "Trucks in", "Trucks out"} <= shown.keys()
+    assert {"Delivery vans", "Unloads", "Loads"} <= shown.keys()
 
 
 def test_the_table_sorts_and_searches_and_keeps_names_as_text(open_report):
