@@ -117,17 +117,16 @@ def _from_shapes(table: Table, shapes: Shapes, crs: str | None) -> tuple[Shapes,
         plane = Plane(unit_vectors(xy[:, 1], xy[:, 0])[~nowhere[owner]].mean(axis=0), 1.0)
         whole = cut_at_date_line(repaired(_unwrapped(shapes[others])))
         solid = shapely.area(whole) > 0
-        flat = to_plane(np.where(solid, whole, shapely.boundary(shapes[others])), plane)
-        middle = shapely.centroid(np.where(solid, flat, to_plane(_corners(shapes[others]), plane)))
+        # What has no area, such as a group of points, stands at the middle of its corners.
+        flat = to_plane(
+            np.where(solid, whole, shapely.extract_unique_points(shapes[others])), plane
+        )
+        middle = shapely.centroid(flat)
         adrift = solid & ~shapely.intersects(flat, middle)
         middle[adrift] = shapely.point_on_surface(flat[adrift])
         lat[others], lon[others] = lat_lon(plane.lift(shapely.get_coordinates(middle)))
         polygons[np.flatnonzero(others)[solid]] = [polygonal(shape) for shape in whole[solid]]
     return polygons, lat, np.where(lon > 180, lon - 360, lon)
-
-
-def _corners(shapes: Shapes) -> Shapes:
-    return np.asarray(shapely.extract_unique_points(shapes))
 
 
 def _unwrapped(shapes: Shapes) -> Shapes:

@@ -6,7 +6,6 @@ import re
 from collections import Counter
 from itertools import islice, zip_longest
 
-import pandas as pd
 import pyarrow as pa
 
 from .errors import InputError
@@ -15,7 +14,7 @@ from .limits import MOST_COLUMNS, MOST_LINE_BYTES, check_size
 from .table import Header, Table
 
 SEPARATORS = ",;\t|"
-BATCH_CELLS = 200_000
+BATCH_CELLS = 10_000  # few enough rows alive at once to keep the garbage collector quick
 
 
 def read_grid(text: str, source: str, score: Score) -> Table:
@@ -42,16 +41,15 @@ def read_grid(text: str, source: str, score: Score) -> Table:
                 rows, lines = [], []
     except csv.Error:
         raise InputError(f"{source}, line {line + 1}: a quote is never closed. Close it.") from None
-    cells = pd.concat([*batches, _batch(rows, lines)]).astype("str")
-    return Table(source, cells, [], "line", separator=separator)
+    grid = pa.concat_tables([*batches, _batch(rows, lines)], promote_options="default")
+    cells = grid.combine_chunks().to_pandas().set_index("line")
+    return Table(source, cells.rename(columns=int).astype("str"), [], "line", separator=separator)
 
 
-def _batch(rows: list[list[str]], lines: list[int]) -> pd.DataFrame:
-    columns = {
-        at: pd.array(pa.array(cells, pa.large_string()), dtype="str")
-        for at, cells in enumerate(zip_longest(*rows))
-    }
-    return pd.DataFrame(columns, index=pd.Index(lines, dtype="int64"))
+def _batch(rows: list[list[str]], lines: list[int]) -> pa.Table:
+    columns = [pa.array(cells, pa.large_string()) for cells in zip_longest(*rows)]
+    names = [str(at) for at in range(len(columns))]
+    return pa.table([pa.array(lines, pa.int64()), *columns], ["line", *names])
 
 
 def _check_quotes(row: list[str], separator: str, width: int, place: str) -> None:

@@ -88,7 +88,7 @@ def postal_codes(states: "pd.Series[str]") -> "pd.Series[str]":
 
 def us_kind(keys: "pd.Series[str]", header: str, prefixed: "pd.Series[str]") -> str | None:
     """ "zip" or "fips" if the keys are such codes, "either" if they fit both, else None."""
-    levels = prefixed.str.extract(GEO_ID)[0].dropna().str[:3] if len(prefixed) else prefixed
+    levels = prefixed[prefixed.str.match(GEO_ID)].str[:3]
     if len(levels):
         return "zip" if levels.mode()[0] == "860" else "fips"
     if re.fullmatch("|".join(FOREIGN_IDS), plain(header)):

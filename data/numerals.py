@@ -11,9 +11,10 @@ from .table import Table, as_text, is_blank
 
 # A number with a decimal point or comma, its digits grouped in threes or in the Indian way.
 WRITTEN = {
-    ".": r"[+-]?(?:(?:\d+|[1-9]\d{0,2}(?:,\d{2,3})*,\d{3})(?:\.\d*)?|\.\d+)(?:[eE][+-]?\d+)?",
-    ",": r"[+-]?(?:(?:\d+|[1-9]\d{0,2}(?:\.\d{3})+)(?:,\d+)?|,\d+)(?:[eE][+-]?\d+)?",
+    ".": r"[+-]?(?:(?:D+|[1-9]D{0,2}(?:,D{2,3})*,D{3})(?:\.D*)?|\.D+)(?:[eE][+-]?D+)?",
+    ",": r"[+-]?(?:(?:D+|[1-9]D{0,2}(?:\.D{3})+)(?:,D+)?|,D+)(?:[eE][+-]?D+)?",
 }
+WRITTEN = {mark: pattern.replace("D", "[0-9]") for mark, pattern in WRITTEN.items()}
 OTHER = {".": ",", ",": "."}
 BARE = r"[+-]?[0-9]+(?:[.,][0-9]+)?"
 ANGLE = re.compile(

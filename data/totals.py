@@ -14,7 +14,7 @@ WORD = (
     r"(?:(?:grand|sub)[ -]?)?totals?|sum|summe|gesamt(?:summe|ergebnis)?|insgesamt|totaal|totale"
     r"|total g[eé]n[eé]ral|ensemble|suma|all|overall|合計|合计|итого"
 )
-EXACT = rf"[^\pL\d]*(?:{WORD})[^\pL\d]*"
+EXACT = rf"[ *(=_-]*(?:{WORD})[ *)=:._-]*"
 LOOSE = rf"(?:{WORD})[ :(].*|.* (?:{WORD}):?"
 KEY_COLUMNS = ("id", "code", "zip", "fips", "county", "origin", "destination")
 CHANCE_ROWS = 10
