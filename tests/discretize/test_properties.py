@@ -47,9 +47,17 @@ def study(seed):
             "crs": "EPSG:4326",
         },
         service={"airport_radius": 70},
-        sites={"airports": "anywhere", "method": str(random.choice(["optimized", "centroid"]))},
-        terminals={"consolidation": {"fixed_cost": 1000}, "breakbulk": {"fixed_cost": 500}},
-        vehicles={"aircraft": {"cost_per_parcel": 0}, "trailer": {"capacity": 300}},
+        sites={
+            "airports": "anywhere",
+            "method": str(random.choice(["optimized", "centroid"])),
+            "count": {"breakbulk": 1 + (count > 2) * 2},
+        },
+        terminals={
+            "consolidation": {"fixed_cost": 1000},
+            "breakbulk": {"fixed_cost": 500},
+            "hub": {"handling_cost": 0},
+        },
+        vehicles={"aircraft": {"cost_per_parcel": 0}, "trailer": {"cost_per_parcel": 2}},
     )
     return scenario, zones.drop(columns="id") if seed % 2 else zones
 
