@@ -40,7 +40,7 @@ def has_coordinates(table: Table) -> bool:
 def read_coordinates(table: Table, crs: str | None, journal: Journal) -> pd.DataFrame:
     """`lat`, `lon`, `shape` and `at_origin` for each row. Rows without a place have NaN.
 
-    `crs` is used where the table states none.
+    `crs` is used where the table states none and its coordinates cannot be degrees.
     """
     places = pd.DataFrame({"lat": np.nan, "lon": np.nan, "shape": None}, index=table.cells.index)
     shapes = _shapes(table)
@@ -88,10 +88,10 @@ def _from_shapes(table: Table, shapes: Shapes, crs: str | None) -> tuple[Shapes,
     if (linear := shapely.get_dimensions(shapes) == 1).any():
         row = table.cells.index[linear.argmax()]
         raise table.fault(row, None, "this is a line. Give points or polygons.")
-    transformer = _transformer(table.crs or crs, table)
     xy = shapely.get_coordinates(shapes)
-    if table.crs is not None and crs and not _in_range(xy[:, 1], xy[:, 0]).all():
-        transformer = transformer or _transformer(crs, table)  # it claims degrees, but has none
+    transformer = _transformer(table.crs, table)
+    if transformer is None and not _in_range(xy[:, 1], xy[:, 0]).all():
+        transformer = _transformer(crs, table)
     if transformer:
         unset = (shapely.get_type_id(shapes) == 0) & ~shapely.bounds(shapes).any(axis=1)
         moved = shapely.transform(shapes, transformer.transform, interleaved=False)
@@ -145,8 +145,7 @@ def _from_columns(
 ) -> tuple[pd.Series, pd.Series]:
     transformer = _transformer(crs, table)
     given = x.notna() & y.notna()
-    named_degrees = table.header("lat").lower().startswith(("lat", "intptlat"))
-    if transformer and not (named_degrees and _in_range(y, x)[given].all()):
+    if transformer and not _in_range(y, x)[given].all():
         lon, lat = (pd.Series(v, x.index) for v in transformer.transform(x.values, y.values))
         if (wrong := given & ~_in_range(lat, lon)).any():
             problem = f"this point lies outside {crs}. Check demand.crs."

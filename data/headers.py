@@ -7,7 +7,7 @@ from difflib import get_close_matches
 
 from .errors import InputError
 from .table import Header, Table, as_text
-from .vocabulary import Patterns, Vocabulary, plain
+from .vocabulary import RIVALS, Patterns, Vocabulary, plain
 from .wording import some
 
 # Taking the wrong one of two of these would not change the plan's figures.
@@ -64,6 +64,7 @@ def match_columns(table: Table, vocabulary: Vocabulary, mapping: Mapping[str, st
                 f"{name}. " + (f'Did you mean "{like[0]}"? ' if like else "") + its_columns(table)
             )
     taken = {at for positions in choices.values() for at in positions}
+    settled = set(mapping).union(*(group for group in RIVALS if group & set(choices)))
     # A fuller heading says more: "Express" under "Pickups" is not the express deliveries.
     for fully in (True, False):
         texts = {
@@ -71,7 +72,7 @@ def match_columns(table: Table, vocabulary: Vocabulary, mapping: Mapping[str, st
             for at, header in enumerate(table.headers)
         }
         for name, patterns in vocabulary.columns.items():
-            if name not in mapping and name not in choices:
+            if name not in settled and name not in choices:
                 free = {at: text for at, text in texts.items() if at not in taken}
                 if fully:
                     free = {at: text for at, text in free.items() if _needs_fuller(table, at)}

@@ -3,6 +3,7 @@
 from collections.abc import Hashable
 from copy import deepcopy
 from dataclasses import dataclass
+from pathlib import Path
 from typing import TypeAlias
 
 import geopandas as gpd
@@ -26,7 +27,7 @@ from .scope import warn_of_far_groups
 from .sites import no_sites, read_sites
 from .terms import SERVICES
 from .vocabulary import AIRPORTS, DEMAND, FLOWS, SITES
-from .volumes import service_shares, spread_volumes
+from .volumes import rounded_total, service_shares, spread_volumes
 from .zones import bundled_zones, read_zones
 
 Demand: TypeAlias = Source | None
@@ -48,6 +49,8 @@ class Sources:
 
 def load_inputs(scenario: Scenario, demand: Demand = None) -> Inputs:
     """Read a scenario's files and spread its volumes. `demand` replaces `demand.file`."""
+    if isinstance(demand, str | Path):
+        scenario = scenario.replace({"demand.file": str(demand)})
     return prepare_inputs(read_sources(scenario, demand), scenario)
 
 
@@ -100,7 +103,7 @@ def prepare_inputs(sources: Sources, scenario: Scenario) -> Inputs:
     zones = sources.zones[["id", "name", "lat", "lon", "area", "population", *labels]]
     zones = zones.assign(flow_group=0, **spread_volumes(sources.zones, scenario, journal))
     zones["flow_group"], flows = _deferred_flows(zones, sources.flows, scenario)
-    totals = {f"demand.{service}": float(f"{zones[service].sum():.12g}") for service in SERVICES}
+    totals = {f"demand.{service}": rounded_total(zones[service].sum()) for service in SERVICES}
     return Inputs(
         scenario=scenario.replace(totals),
         zones=zones,
@@ -140,7 +143,9 @@ def _read_demand(
     }
     flow_table, pairs = read_flows(theirs, settings, journal)
     if table is None:
-        zones = read_zones(ends_as_demand(flow_table, pairs, settings), {}, scenario, Journal())
+        # Rows left out are reported as flows, with their parcels, so only the notes are kept.
+        ends = ends_as_demand(flow_table, pairs, settings)
+        zones = read_zones(ends, {}, scenario, Journal(notes=journal.notes))
         journal.source, journal.rows = flow_table.source, len(flow_table)
         journal.columns = {name: flow_table.header(name) for name in flow_table.columns}
         journal.notes.append(

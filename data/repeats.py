@@ -5,7 +5,7 @@ import pandas as pd
 import shapely
 
 from .journal import Journal
-from .table import Table
+from .table import Table, as_text
 from .vocabulary import QUANTITIES
 from .wording import counted, some
 
@@ -43,22 +43,22 @@ def drop_exact_repeats(
         raise _clash(repeated, "id", apart.idxmax(), table, "at another place")
     if any(name in amounts for name in QUANTITIES):
         return rows
-    twins = ~keyed & rows["lat"].notna() & rows.duplicated(["lat", "lon", "name", *amounts])
-    if twins.any():
-        journal.warnings.append(
-            f"{table.source}, {table.rows_named(rows.index[twins])}: the same as an earlier row. "
-            "Without an id column, each counts as a zone of its own."
-        )
     again = keyed & rows.duplicated(["key", *amounts])
+    # Without a key, any cell may be what tells two rows apart.
+    alike = ~keyed & rows["lat"].notna() & rows.duplicated(["lat", "lon", *amounts], keep=False)
+    if alike.any():
+        cells = table.cells[alike].apply(as_text).join(rows[["lat", "lon"]])
+        again[alike] = cells.duplicated()
     kept = rows[~again]
     differing = keyed[~again] & kept["key"].duplicated() & ~kept["in_parts"]
     if differing.any():
         raise _clash(kept, "key", differing.idxmax(), table, "with other figures")
     if again.any():
-        journal.skip("exact repeat of another row", again.sum(), 0, 0, rows["key"][again])
+        examples = rows["key"].where(keyed, table.row_word + " " + rows.index.astype("str"))[again]
+        journal.skip("exact repeat of another row", again.sum(), 0, 0, examples)
         journal.warnings.append(
             f"{table.source}: {counted(int(again.sum()), 'row')} repeated another exactly, and "
-            f"did not count again: {some(rows['key'][again].unique())}."
+            f"did not count again: {some(examples.unique())}."
         )
     return kept
 

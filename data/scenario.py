@@ -25,6 +25,11 @@ def _word(value: Any) -> Any:
     return value.strip().lower() if isinstance(value, str) else value
 
 
+def _digits(value: Any) -> Any:
+    """A name that happens to be a number, such as the sheet 2024."""
+    return str(value) if type(value) is int else value
+
+
 def _not_a_flag(value: Any) -> Any:
     if isinstance(value, bool):
         raise ValueError("a whole number")
@@ -32,6 +37,7 @@ def _not_a_flag(value: Any) -> Any:
 
 
 ANY_CASE = BeforeValidator(_word)
+Label = Annotated[str, BeforeValidator(_digits)]
 Cost = Annotated[float, Field(ge=0, le=1e15, strict=True)]
 Positive = Annotated[float, Field(gt=0, le=1e12, strict=True)]
 AtLeastOne = Annotated[float, Field(ge=1, le=1e9, strict=True)]
@@ -70,15 +76,15 @@ class DemandSettings(Section):
     """Relative volume in equal parts of the year, such as twelve months."""
     express_reliability: Annotated[float, Field(gt=0, lt=1)] = 0.95
     """Share of days on which express must fit the capacity held."""
-    columns: dict[str, str] = {}
+    columns: dict[str, Label] = {}
     """Your headers for our column names, such as `{ population = "PMUN" }`."""
-    sheet: str | None = None
+    sheet: Label | None = None
     """The workbook sheet or GeoPackage layer that holds the table."""
     encoding: str | None = None
     """Text encoding of the table, where it cannot be told."""
     decimal: Literal[".", ","] | None = None
     """Decimal mark of the table, where it cannot be told."""
-    crs: str | None = None
+    crs: Label | None = None
     """Coordinate system of a table that states none, such as "EPSG:25832"."""
     geometry: str | None = None
     """A boundary file, joined by id to a table without coordinates."""
@@ -150,7 +156,7 @@ class Sites(Section):
     """A table of existing and candidate sites, or an earlier plan folder."""
     status: Annotated[Literal["fixed", "optional", "candidate"], ANY_CASE] = "fixed"
     """Status of the sites in that file that state none."""
-    columns: dict[str, str] = {}
+    columns: dict[str, Label] = {}
     """Your headers for our column names in that file, such as `{ fixed_cost = "Rent" }`."""
     allow_new: bool = True
     """Whether terminals may be built at places that the file does not list."""
@@ -237,7 +243,7 @@ class Scenario(Section):
     terminals: Terminals = Terminals()
     validation: ValidationSettings = ValidationSettings()
 
-    def __init__(self, **settings: Any) -> None:
+    def __init__(self, /, **settings: Any) -> None:
         try:
             super().__init__(**settings)
         except ValidationError as error:
@@ -248,7 +254,7 @@ class Scenario(Section):
     def _fill_defaults(cls, settings: Any) -> Any:
         if not isinstance(settings, Mapping):
             return settings
-        return _merged(default_settings(_word(settings.get("distance_unit"))), settings)
+        return overlaid(default_settings(_word(settings.get("distance_unit"))), settings)
 
     @property
     def earth_radius(self) -> float:
@@ -270,7 +276,7 @@ class Scenario(Section):
         for key, value in changes.items():
             for part in reversed(key.split(".")):
                 value = {part: value}
-            settings = _merged(settings, value)
+            settings = overlaid(settings, value)
         return Scenario(**settings)
 
 
@@ -304,9 +310,10 @@ def changed_settings(scenario: Scenario) -> dict[str, Any]:
     return changed(scenario.model_dump(), default_settings(scenario.distance_unit))
 
 
-def _merged(base: Mapping[str, Any], changes: Mapping[str, Any]) -> dict[str, Any]:
+def overlaid(base: Mapping[str, Any], changes: Mapping[str, Any]) -> dict[str, Any]:
+    """Nested tables with some keys changed."""
     merged = deepcopy(dict(base))
     for key, value in changes.items():
         nested = isinstance(value, Mapping) and isinstance(merged.get(key), Mapping)
-        merged[key] = _merged(merged[key], value) if nested else value
+        merged[key] = overlaid(merged[key], value) if nested else value
     return merged

@@ -11,7 +11,7 @@ from pydantic import ValidationError
 
 from .errors import InputError
 from .faults import find_faults, toml_value
-from .scenario import Scenario, Section, _merged
+from .scenario import Scenario, Section, overlaid
 from .text import decode
 
 PATH_KEYS = ("demand.file", "demand.geometry", "demand.flows", "sites.file", "sites.airports")
@@ -63,11 +63,11 @@ def load_scenario(
         change: Any = parse_value(typed)
         for part in reversed(key.split(".")):
             change = {part: change}
-        values = _merged(values, _with_full_paths(change, Path.cwd()))
+        values = overlaid(values, _with_full_paths(change, Path.cwd()))
         places = {name: place for name, place in places.items() if not name.startswith(key + ".")}
         places[key] = f"--set {setting}"
     if demand is not None:
-        values = _merged(values, {"demand": {"file": str(Path(demand).expanduser().absolute())}})
+        values = overlaid(values, {"demand": {"file": str(Path(demand).expanduser().absolute())}})
     try:
         scenario = Scenario(**values)
     except InputError as error:
@@ -222,5 +222,5 @@ def _with_full_paths(values: dict[str, Any], folder: Path) -> dict[str, Any]:
         if not (folder / value).exists():
             value = value.strip().replace("\\", "/")
         full = (folder / (Path(value).expanduser() if value[:2] == "~/" else value)).absolute()
-        values = _merged(values, {section: {name: str(full)}})
+        values = overlaid(values, {section: {name: str(full)}})
     return values

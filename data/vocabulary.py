@@ -45,7 +45,9 @@ SERVICE_WORDS = {
 def _volume(*words: str, also: str = "") -> str:
     """Headers made of these words in any order, and of words that add nothing."""
     present = "".join(f"(?=.*{word})" for word in words)
-    return present + f"(?:{'|'.join([*words, GOODS, FILLER, also or GOODS])}){{1,7}}"
+    return (
+        "(?!priority$)" + present + f"(?:{'|'.join([*words, GOODS, FILLER, also or GOODS])}){{1,7}}"
+    )
 
 
 COORDINATES = {
@@ -126,6 +128,8 @@ CUSTOMERS = {
     for side in ("", "_pickup")
 }
 QUANTITIES = ("express", "deferred", "parcels", *PICKUPS)
+RIVALS = (frozenset(AREAS), frozenset({"zip", "fips"}))
+"""Columns that say the same thing: where the user maps one, the others are not looked for."""
 KEYS = frozenset({"id", "zip", "fips", "county", "name"})
 LOCATED = frozenset({"lat", "geometry"})
 

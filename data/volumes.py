@@ -17,6 +17,8 @@ NATIONAL_PARCELS = {"express": 1_800_000, "deferred": 5_200_000}
 def spread_volumes(zones: pd.DataFrame, scenario: Scenario, journal: Journal) -> dict[str, Array]:
     """Each parcels column and customers column, from the table's volumes or the scenario's."""
     zones = split_services(zones, scenario, journal)
+    if "pickup_weight" in zones and not zones["pickup_weight"].any():
+        journal.warnings.append("The pickup weight is zero everywhere, and is not used.")
     columns: dict[str, Array] = {}
     for service in SERVICES:
         parcels = _parcels(zones, service, scenario, journal)
@@ -39,6 +41,11 @@ def spread_volumes(zones: pd.DataFrame, scenario: Scenario, journal: Journal) ->
                 zones, parcels_here, service, side, scenario
             )
     return columns
+
+
+def rounded_total(total: float) -> float:
+    """A total without the noise of summing, so that typing it back gives the same zones."""
+    return float(f"{total:.12g}")
 
 
 def service_shares(scenario: Scenario) -> dict[str, float]:
@@ -87,8 +94,7 @@ def _parcels(
     if delivered is None:
         delivered = _scaled(_first(zones, "population", *volumes, "pickup_weight"), total)
     if picked_up is None:
-        # A table's own volumes say more about where parcels start than its population does.
-        weights = _first(zones, "pickup_weight", *volumes[2:], service, "population", *volumes)
+        weights = _first(zones, "pickup_weight", "population", *volumes[2:], service, *volumes)
         return {"delivery": delivered, "pickup": _scaled(weights, total)}
     if total > 0 and not picked_up.any():
         raise InputError(
@@ -105,7 +111,7 @@ def _parcels(
 
 def _default_total(zones: pd.DataFrame, service: str, journal: Journal) -> float:
     population = float(zones["population"].sum())
-    total = NATIONAL_PARCELS[service] * (population / US_POPULATION)
+    total = rounded_total(NATIONAL_PARCELS[service] * population / US_POPULATION)
     scaled = (
         f"demand.{service} is not set, so it is {total:,.0f} parcels a day: the US figure of "
         f"{NATIONAL_PARCELS[service]:,} scaled to {population:,.0f} people."

@@ -10,9 +10,10 @@ import pandas as pd
 from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
 from .errors import InputError
-from .limits import check_size
+from .limits import MOST_CELLS, check_size
 
 ERROR_CELL = re.compile(rb'<c r="([A-Z]+)(\d+)"[^>]* t="e"[^>]*>(?:<f.*?)?<v>(#[^<]*)</v>')
+FILLED_CELL = re.compile(rb'<c r="([A-Z]+)(\d+)"[^>/]*>')
 EXTENT = re.compile(rb'dimension ref="\w+:([A-Z]+)(\d+)"')
 
 
@@ -33,13 +34,7 @@ class Workbook:
     def cells(self, name: str, source: str) -> pd.DataFrame:
         """A sheet's cells, by row number and column position."""
         xml = self._xml(name)
-        if corner := EXTENT.search(xml[:4000]):
-            # A sheet is read as a full rectangle, so one stray cell far away can fill the memory.
-            try:
-                check_size(source, rows=int(corner[2]), columns=_position(corner[1]) + 1)
-            except InputError as error:
-                last = (corner[1] + corner[2]).decode()
-                raise InputError(f"{error} The sheet runs to cell {last}.") from None
+        _check_extent(xml, source)
         rows = self.book.get_sheet_by_name(name).to_python(skip_empty_area=False)
         cells = pd.DataFrame(rows, index=range(1, len(rows) + 1), dtype=object)
         # The library reads #REF! as an empty cell, which would pass for zero.
@@ -61,6 +56,20 @@ class Workbook:
             links = ElementTree.fromstring(archive.read("xl/_rels/workbook.xml.rels"))
             target = next(entry.attrib["Target"] for entry in links if entry.get("Id") == link)
             return archive.read(str(PurePosixPath("/xl", target)).lstrip("/"))
+
+
+def _check_extent(xml: bytes, source: str) -> None:
+    """A sheet is read as a full rectangle, so one stray value far away can fill the memory."""
+    stated = EXTENT.search(xml[:4000])
+    if stated and int(stated[2]) * (_position(stated[1]) + 1) <= MOST_CELLS:
+        return
+    row, letters = 0, b"A"  # the stated extent also counts cells that are only formatted
+    for cell in FILLED_CELL.finditer(xml):
+        row, letters = max(row, int(cell[2])), max(letters, cell[1], key=lambda at: (len(at), at))
+    try:
+        check_size(source, rows=row, columns=_position(letters) + 1)
+    except InputError as error:
+        raise InputError(f"{error} The sheet runs to cell {letters.decode()}{row}.") from None
 
 
 def _position(letters: bytes) -> int:

@@ -137,6 +137,13 @@ def test_failed_geocodes_are_left_out_or_placed_by_zip_code(load, refusal):
     assert zones["lat"][1] == pytest.approx(41.48, abs=0.05)
 
 
+def test_rows_without_an_id_repeat_only_if_every_cell_does(load):
+    table = "Gebiet,lat,lon,population\nNord,48.1,11.6,5\nSüd,48.1,11.6,5\nNord,48.1,11.6,5\n"
+    inputs = load(table)
+    assert inputs.record["population"] == 10
+    assert inputs.record["skipped"][0]["examples"] == ["line 4"]
+
+
 def test_addresses_in_one_zip_code_stay_apart(load):
     frame = pd.DataFrame({"zip": 43215, "lat": [39.9, 39.99], "lon": -83.0, "deferred": [1, 2]})
     assert load(frame).zones["deferred"].tolist() == [1, 2]

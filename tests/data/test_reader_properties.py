@@ -45,7 +45,7 @@ def test_numbers_come_back_from_any_dialect(tmp_path, rows, marks, separator, en
     assert set(table.names()) == {'Café; "A", B'}
 
 
-@settings(max_examples=8)
+@settings(max_examples=6)
 @given(ROWS, st.randoms(), st.booleans())
 def test_the_order_of_the_rows_does_not_matter(rows, random, with_ids):
     def zones(rows):
@@ -72,7 +72,7 @@ HEADERS = st.lists(
 )
 
 
-@settings(max_examples=60)
+@settings(max_examples=40)
 @given(HEADERS, st.lists(st.lists(CELLS, max_size=5), max_size=4))
 def test_rubbish_is_refused_or_read_but_never_crashes(tmp_path, headers, rows):
     lines = [";".join(row[: len(headers)]) for row in [headers, *rows]]

@@ -71,7 +71,8 @@ def test_an_earlier_plans_terminals_are_sites(load, tmp_path):
         geometry=gpd.points_from_xy([-83, -81.5], [40, 41]),
         crs=4326,
     ).to_file(tmp_path / "terminals.geojson")
-    inputs = load(ZONES, {"sites": {"file": str(tmp_path), "status": "optional"}})
+    settings = {"sites": {"file": str(tmp_path), "status": "optional"}}
+    inputs = load(ZONES, settings, crs="EPSG:32617")  # the demand's system is not the sites' own
     assert inputs.sites[["id", "network", "status", "lon"]].to_numpy().tolist() == [
         ["B1", "ground", "optional", -81.5],
         ["C1", "both", "optional", -83],

@@ -7,7 +7,7 @@ import pandas as pd
 import pytest
 
 from parcelnet.data.geo import distance_matrix, unit_vectors
-from parcelnet.data.load import prepare_inputs, read_sources, sources_key
+from parcelnet.data.load import load_inputs, prepare_inputs, read_sources, sources_key
 from parcelnet.data.scenario import Scenario
 
 CENSUS = """id,lat,lon,area_sq_mi,population,housing_units,pickup_weight
@@ -39,6 +39,12 @@ def test_totals_left_out_are_scaled_to_the_population_and_say_so(load):
     inputs = load(CENSUS)
     assert inputs.scenario.demand.deferred == pytest.approx(5.2e6 * 400 / 328_908_642)
     assert any("scaled to 400 people" in note for note in inputs.record["notes"])
+
+
+def test_the_resolved_scenario_gives_the_very_same_zones(load):
+    inputs = load(CENSUS)
+    again = load_inputs(inputs.scenario)
+    pd.testing.assert_frame_equal(again.zones, inputs.zones, check_exact=True)
 
 
 def test_no_parcels_at_all_is_an_error(refusal):
