@@ -291,6 +291,26 @@ def test_a_warning_excuses_only_the_terminals_that_it_names():
     assert '"C001"' in mentioned
 
 
+@pytest.mark.parametrize(("count", "status"), [(6, "warn"), (5, "fail")])
+def test_a_warning_cut_short_excuses_the_number_that_it_states(count, status):
+    warning = f"No airport is within service.airport_radius of {count} consolidation terminals: …"
+    terminals = plan().terminals
+    local = terminals["kind"] == "consolidation"
+    terminals = terminals.set_geometry(terminals.translate(-9).where(local, terminals.geometry))
+    network = replace(plan(), terminals=terminals, warnings=(warning,))
+    assert verdict("airport_radius", network).status == status
+
+
+@pytest.mark.parametrize("changes", [{"strategy": "none"}, {"demand.express": 0}])
+def test_fixed_sites_that_are_split_or_have_no_service_pass(tmp_path, changes):
+    sites = tmp_path / "sites.csv"
+    sites.write_text("id,kind,lat,lon,capacity\nA,consolidation,45,22,300\nB,airport,45,23,\n")
+    scenario = Scenario(**SCENARIO).replace(changes | {"sites.file": str(sites)})
+    network = plan_network(scenario, zones())
+    assert not {"A", "B"} <= set(network.terminals["id"])
+    assert verdict("sites", network).status == "pass"
+
+
 def test_offenders_are_named_worst_first_with_their_amounts():
     network = plan()
     for number in range(1, 7):
