@@ -37,9 +37,8 @@ def _best_sites(costs: Array, count: int) -> Index:
     """Add the best site one at a time, then swap each for a better until none is."""
 
     def best_beside(others: list[int]) -> tuple[int, float]:
-        totals = np.minimum(costs, costs[:, others].min(axis=1, initial=np.inf)[:, None]).sum(
-            axis=0
-        )
+        without = costs[:, others].min(axis=1, initial=np.inf)
+        totals = np.minimum(costs, without[:, None]).sum(axis=0)
         return int(totals.argmin()), float(totals.min())
 
     sites: list[int] = []

@@ -41,11 +41,12 @@ def met_density(
     gaps = np.empty((len(zone), len(customers)))
     for first in range(0, len(zone), BLOCK):
         rows = slice(first, first + BLOCK)
-        apart, near = tree.query(probes[rows], list(range(1, min(NEIGHBOURS, len(areas)) + 1)))
+        apart, near = _neighbours(tree, probes[rows])
         own = zone[rows]
         stop_gap = radii[own] / np.sqrt(1 + customers[:, own].max(axis=0))
         nearest = np.minimum(1.5 * stop_gap, radii[own] / 2)
         farthest = np.maximum(0.75 * apart[:, -1], radii[own])  # unlisted zones lie beyond
+        farthest = np.maximum(farthest, (radii[near] - apart).max(axis=1))  # a disc around a speck
         rings = np.geomspace(nearest, farthest, RINGS, axis=-1)
         counts = _within(rings, own, inside[rows], near, apart, radii, tiled, customers)
         gaps[rows] = _gap(rings[..., None], locality * counts) * np.sqrt(locality)
@@ -60,6 +61,12 @@ def in_discs(centres: Array, areas: Array, inside: Array, turn: Array, radius: f
     heading = np.cos(angle) * east + np.sin(angle) * np.cross(centres, east)
     arc = geo.arc(np.sqrt(inside * areas / np.pi) / radius, 1.0)[:, None]
     return np.asarray(np.cos(arc) * centres + np.sin(arc) * heading)
+
+
+def _neighbours(tree: KDTree, places: Array) -> tuple[Array, Index]:
+    """The distances and rows of the zones nearest to each place."""
+    apart, near = tree.query(places, list(range(1, min(NEIGHBOURS, tree.n) + 1)))
+    return np.asarray(apart), np.asarray(near)
 
 
 def _within(
@@ -107,7 +114,7 @@ def pooled(centres: Array, net: Array, customers: Array, pool: float) -> tuple[A
 
     Returns the share that does not cancel, and how far away the rest does.
     """
-    apart, near = KDTree(centres).query(centres, list(range(1, min(NEIGHBOURS, len(net)) + 1)))
+    apart, near = _neighbours(KDTree(centres), centres)
     before = np.cumsum(customers[near], axis=1) - customers[near]
     parts = net[near] * np.clip((pool - before) / (customers[near] + 1e-300), 0, 1)
     lasting = (np.abs(parts.sum(axis=1)) + 1e-300) / (np.abs(parts).sum(axis=1) + 1e-300)

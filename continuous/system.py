@@ -101,7 +101,7 @@ class System:
         least = self.least_density(kind)
         covering = np.minimum(density, least)
         by_area = self.count(kind, covering) / self.area.sum()
-        return self.own(kind, density - covering) + by_area
+        return np.asarray(self.own(kind, density - covering) + by_area)
 
     def count(self, kind: str, density: Array) -> float:
         return float((self.own(kind, density) * self.area).sum())
@@ -279,7 +279,7 @@ def _trailers(system: System, density: Array, count: float) -> Block:
         leaving = np.minimum(hauls.leaving * destinations / max(count, 1), 1)
         haul = _between_centres(count)
         if (few := system.few_breakbulks) is not None:
-            mean = (flow * leaving * system.area).sum() / (flow * system.area).sum()
+            mean = (flow * leaving * system.area).sum() / ((flow * system.area).sum() + TINY)
             leaving, haul = np.minimum(leaving * few.leaving / (mean + TINY), 1), few.haul
         flow, reach = flow * leaving, reach * haul / np.maximum(leaving, 1e-9)
     bands = len(flow)

@@ -7,7 +7,7 @@ import pandas as pd
 
 from ..data import geo
 from ..data.scenario import Scenario
-from ..data.terms import SERVICES, SIDES, Array, Index, customers_column, parcels_column
+from ..data.terms import SERVICES, Array, Index, customers_column, parcels_column
 from .headways import best_pair
 from .spacing import met_density, pooled
 from .tours import TINY, Tier, Tours, loads, tier, unmatched_distance

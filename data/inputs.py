@@ -22,7 +22,8 @@ class Inputs:
     zones: pd.DataFrame
     """One row a zone, sorted by id, on a range index: `id`, `name`, `lat`, `lon`, `area` (always
     positive), `population`, `flow_group`, each `parcels_column` and `customers_column`, `state`
-    where it is known, and `subregion` where `continuous.subregions` names a column."""
+    where it is known, `subregion` where `continuous.subregions` names a column, and `outline_area`
+    where zones have polygons."""
     shapes: gpd.GeoSeries | None
     """The zones' polygons on the same index, None for a zone without one; None if no zone has."""
     service_area: Geometry

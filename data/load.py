@@ -9,7 +9,7 @@ from typing import TypeAlias
 import geopandas as gpd
 import numpy as np
 import pandas as pd
-from shapely import Geometry
+import shapely
 
 from . import bundled
 from .airports import find_hub, read_airports, real_airports
@@ -24,6 +24,7 @@ from .reading import Source, open_table
 from .region import measure_region, plane_around
 from .scenario import Scenario
 from .scope import warn_of_far_groups
+from .shapes import to_plane
 from .sites import no_sites, read_sites
 from .terms import SERVICES
 from .vocabulary import AIRPORTS, DEMAND, FLOWS, SITES
@@ -39,7 +40,7 @@ class Sources:
 
     zones: pd.DataFrame
     shapes: gpd.GeoSeries | None
-    service_area: Geometry
+    service_area: shapely.Geometry
     flows: pd.DataFrame | None
     """`origin` and `destination` as positions in `zones`, and the volumes between them."""
     airports: pd.DataFrame | None
@@ -86,6 +87,11 @@ def read_sources(scenario: Scenario, demand: Demand = None) -> Sources:
     zones["area"], service_area = measure_region(zones, mainland, radius, journal, whole_states)
     shapes = gpd.GeoSeries(zones["shape"], crs=4326) if zones["shape"].notna().any() else None
 
+    if shapes is not None:  # a zone's customers are spread over its polygon, water and all
+        zones["outline_area"] = shapely.area(
+            to_plane(shapes.to_numpy(), plane_around(zones, radius))
+        )
+
     choice = scenario.sites.airports.strip().lower()
     if choice == "real":
         in_us = bool(mainland.notna().all())
@@ -99,8 +105,8 @@ def read_sources(scenario: Scenario, demand: Demand = None) -> Sources:
 def prepare_inputs(sources: Sources, scenario: Scenario) -> Inputs:
     """Spread the scenario's volumes over zones that have been read."""
     journal = deepcopy(sources.journal)
-    labels = [name for name in ("state", "subregion") if name in sources.zones]
-    zones = sources.zones[["id", "name", "lat", "lon", "area", "population", *labels]]
+    optional = [name for name in ("state", "subregion", "outline_area") if name in sources.zones]
+    zones = sources.zones[["id", "name", "lat", "lon", "area", "population", *optional]]
     zones = zones.assign(flow_group=0, **spread_volumes(sources.zones, scenario, journal))
     zones["flow_group"], flows = _deferred_flows(zones, sources.flows, scenario)
     totals = {f"demand.{service}": rounded_total(zones[service].sum()) for service in SERVICES}

@@ -54,6 +54,11 @@ def lines(paths: Sequence[tuple[ArrayLike, ArrayLike]]) -> Shapes:
     )
     copies = np.where(np.bincount(owner)[owner] == 1, 2, 1)  # a line needs two points
     points, owner = np.repeat(points, copies, axis=0), np.repeat(owner, copies)
+    first = np.searchsorted(owner, np.arange(len(paths)))
+    moves = np.bincount(owner, (points.round(6) != points[first[owner]].round(6)).any(axis=1))
+    # GIS tools take a line of no length, between terminals on one site, as invalid.
+    last = (np.append(first[1:], len(owner)) - 1)[moves == 0]
+    points[last, 1] -= np.copysign(1e-6, points[last, 1])
     result: Shapes = shapely.linestrings(points, indices=owner)
     jumps = (np.abs(np.diff(points[:, 0])) > 180) & (np.diff(owner) == 0)
     for index in np.unique(owner[1:][jumps]):

@@ -1,6 +1,7 @@
 """Clients shared among open sites: each to its nearest, unless a capacity forces otherwise."""
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 from scipy import sparse
@@ -57,7 +58,8 @@ def _diverted(
 ) -> Links:
     """A transportation problem in the shares that leave `home` for another of the nearest sites."""
     load, capacity = choice.load, choice.capacity[opened]
-    chords, others = cKDTree(choice.sites[opened]).query(choice.clients, range(1, options + 1))
+    tree = cKDTree(choice.sites[opened])
+    chords, others = map(np.asarray, tree.query(choice.clients, range(1, options + 1)))
     away = geo.arc(chords, choice.radius)
     beyond = (away > choice.limit) & (distance <= choice.limit)[:, None]
     usable = (others != home[:, None]) & (load > 0)[:, None] & (whole | ~beyond)
@@ -73,11 +75,13 @@ def _diverted(
     arriving = sparse.csr_array((weight, (target, moves)), shape)
     leaving = sparse.csr_array((weight, (home[client], moves)), shape)
     once = sparse.csr_array((np.ones(len(moves)), (client, moves)), (len(load), len(moves)))
-    matrix = sparse.block_array([[arriving - leaving, -sparse.eye_array(sites)], [once, None]])
+    blocks: Any = [[arriving - leaving, -sparse.eye_array(sites)], [once, None]]
     room = (capacity - np.bincount(home, load, sites)) / load.max()
     result = milp(
         np.append(cost, np.full(sites, 1e4 if whole else 10.0 + sites)),
-        constraints=LinearConstraint(matrix.tocsr(), -np.inf, np.append(room, np.ones(len(load)))),
+        constraints=LinearConstraint(
+            sparse.block_array(blocks, format="csr"), -np.inf, np.append(room, np.ones(len(load)))
+        ),
         integrality=np.append(np.full(len(moves), int(whole)), np.zeros(sites, int)),
         bounds=Bounds(0, np.append(np.ones(len(moves)), np.full(sites, np.inf))),
         options={"node_limit": MOST_NODES, "mip_rel_gap": 0.02, "presolve": whole},

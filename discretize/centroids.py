@@ -23,7 +23,7 @@ def centroid_sites(
         return np.empty((0, 3))
     free = np.delete(centres, match(pinned, centres), axis=0)
     for _ in range(LLOYD_STEPS):
-        nearest = cKDTree(np.vstack([free, pinned])).query(points)[1]
+        nearest = np.asarray(cKDTree(np.vstack([free, pinned])).query(points)[1])
         moved = geo.centres(points, weights, nearest)[: len(free)]
         rows = np.flatnonzero(moved.any(axis=1))
         free[rows] = moved[rows]
@@ -35,7 +35,7 @@ def match(wanted: Array, places: Array) -> Index:
     found = np.full(len(wanted), -1, np.intp)
     while len(waiting := np.flatnonzero(found < 0)):
         unused = np.setdiff1d(np.arange(len(places)), found)
-        gap, nearest = cKDTree(places[unused]).query(wanted[waiting])
+        gap, nearest = map(np.asarray, cKDTree(places[unused]).query(wanted[waiting]))
         order = np.argsort(gap, kind="stable")
         first = order[np.unique(nearest[order], return_index=True)[1]]
         found[waiting[first]] = unused[nearest[first]]

@@ -7,6 +7,7 @@ reach_ij = √(distance_ij² + spread_i).
 """
 
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 from scipy import sparse
@@ -32,9 +33,7 @@ class Choice:
     most: int
     radius: float  # of the earth
     limit: float = np.inf  # farthest distance to a client's site
-    bound: Mask | None = (
-        None  # the clients to which the limit applies; by default, all with parcels
-    )
+    bound: Mask | None = None  # the clients that the limit holds for; else all with parcels
 
     @property
     def load(self) -> Array:
@@ -48,12 +47,16 @@ class Choice:
         """Each client's distance to its nearest open site, and that site's place in `opened`."""
         return nearest(self.clients, self.sites[opened], self.radius)
 
-    def serving(self, clients: Index, sites: Index) -> Array:
-        """Cost a day of serving each of these clients from its site."""
+    def line(self, clients: Index, sites: Index) -> tuple[Array, Array]:
+        """The reach of each of these clients from its site, and the line that holds there."""
         distance = geo.distance(self.clients[clients], self.sites[sites], self.radius)
         reach = np.sqrt(distance**2 + self.spread[clients])
         stretch = (self.lines.shape[1] * reach / (reach + self.scale)).astype(np.intp)
-        line = self.lines[clients, stretch]
+        return reach, self.lines[clients, stretch]
+
+    def serving(self, clients: Index, sites: Index) -> Array:
+        """Cost a day of serving each of these clients from its site."""
+        reach, line = self.line(clients, sites)
         onward = (self.parcels[clients] * self.onward[sites]).sum(axis=-1)
         return np.asarray(line[..., 0] + line[..., 1] * reach + onward)
 
@@ -70,7 +73,7 @@ class Choice:
         """The same choice for groups of clients, each taken as one."""
         count, load = len(groups), self.load
         weight = load + 1e-12 * (load.max() or 1.0)
-        add = sparse.csr_array((np.ones(count), (groups, np.arange(count))))
+        add: Any = sparse.csr_array((np.ones(count), (groups, np.arange(count))))
         centres = geo.centres(self.clients, load, groups)
         scatter = geo.distance(self.clients, centres[groups], self.radius) ** 2
         return replace(
@@ -86,7 +89,7 @@ class Choice:
 def stretch_ends(scale: float, stretches: int) -> Array:
     """The reach at which each stretch begins, and one far into the last, which has no end."""
     step = np.arange(stretches + 1.0)
-    return scale * step / (stretches - np.minimum(step, stretches - 0.5))
+    return np.asarray(scale * step / (stretches - np.minimum(step, stretches - 0.5)))
 
 
 def straight_lines(slopes: Array) -> Array:

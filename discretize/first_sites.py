@@ -102,9 +102,8 @@ def _arrange(study: Study, counts: dict[str, int | None], largest: float) -> Arr
             shunned = np.zeros(len(task.candidates), bool)
             parents[kind] = settle(study, task, _snapped(task, centres, shunned))
     if hub is not None:
-        hub = hubs_for(study, consolidation[child_network(study, "airport")], parents["airport"])[
-            :1
-        ]
+        flying = consolidation[child_network(study, "airport")]
+        hub = hubs_for(study, flying, parents["airport"])[:1]
     return Arrangement(consolidation, parents, hub, largest)
 
 
@@ -160,10 +159,10 @@ def _snapped(task: Task, centres: Array, shunned: Mask) -> Index:
     A listed site is preferred if it lies within half the territory's mean reach of the centre.
     """
     choice, kept = task.choice, np.flatnonzero(task.choice.kept)
-    free = ~choice.kept & ~shunned
-    free = np.flatnonzero(free if free.sum() >= len(centres) else ~choice.kept)
+    welcome = ~choice.kept & ~shunned
+    free = np.flatnonzero(welcome if welcome.sum() >= len(centres) else ~choice.kept)
     rows = free[match(centres, choice.sites[free])]
-    listed = np.setdiff1d(np.intersect1d(free, np.arange(task.candidates["id"].count())), rows)
+    listed = np.setdiff1d(free[free < task.listed], rows)
     if len(listed) and len(centres):
         gap, centre = nearest(choice.sites[listed], centres, 1.0)
         site = choice.nearest(np.append(rows, kept))[1]

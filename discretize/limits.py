@@ -55,7 +55,7 @@ def settle(study: Study, task: Task, opened: Index) -> Placed:
     if _too_far(choice, opened).any() and not choice.kept.all():
         opened = cover(choice, opened)
         if _too_far(choice, opened).any():
-            other = improve(choice, opened, LAST_RESORT)
+            other = improve(choice, opened, LAST_RESORT, task.listed)
             opened = min(opened, other, key=lambda rows: int(_too_far(choice, rows).sum()))
     if kind == "consolidation" and _too_far(choice, opened).any():
         cause = f"no way was found to cover them with {counted(len(opened), 'terminal')}"
@@ -135,10 +135,15 @@ def _capacity_error(study: Study, task: Task, opened: Index, links: Links) -> In
         cause = "sites.max_distance holds" if np.isfinite(task.choice.limit) else "all is shared"
     return InputError(
         f"No way was found to keep the {kind} capacity while {cause}: "
-        f"{np.ceil(links.excess.sum()):,.0f} parcels a day have no room, at {some(labels)}. "
-        f'"{labels[0]}" is {np.ceil(links.excess.max()):,.0f} over its '
+        f"{_whole(links.excess.sum())} parcels a day have no room, at {some(labels)}. "
+        f'"{labels[0]}" is {_whole(links.excess.max())} over its '
         f"{task.choice.capacity[opened[rows[0]]]:,.0f}. {_more_room(kind)}"
     )
+
+
+def _whole(parcels: float) -> str:
+    """Rounded up, so that a small excess does not read as none."""
+    return f"{max(np.ceil(round(parcels, 3)), 1):,.0f}"
 
 
 def _labels(study: Study, task: Task, rows: Index) -> list[str]:

@@ -115,7 +115,7 @@ def _sectors(served: Served, pieces: pd.DataFrame) -> Index:
     bearing = np.arctan2((offset * np.cross(middle, east)).sum(axis=1), (offset * east).sum(axis=1))
     # The borders avoid the compass points, on which the pieces of a cut zone line up.
     turn = np.floor((bearing + 0.3) * SECTORS / (2 * np.pi)).astype(np.intp) % SECTORS
-    return served.terminal * SECTORS + turn * (np.linalg.norm(offset, axis=1) > 1e-9)
+    return np.asarray(served.terminal * SECTORS + turn * (np.linalg.norm(offset, axis=1) > 1e-9))
 
 
 def _headways(served: Served, scenario: Scenario) -> list[Array]:

@@ -7,7 +7,6 @@ from functools import partial
 import numpy as np
 import pandas as pd
 
-from ..data import geo
 from ..data.terms import Index
 from .arrangement import Arrangement, child_network
 from .candidates import new_sites
@@ -46,7 +45,7 @@ def resite_consolidation(
         surcharge = SHUN * typical_cost(choice, start) * shunned
         choice = replace(choice, fixed=choice.fixed + surcharge)
         choice = replace(choice, fewest=max(choice.fewest, fewest_sites(choice)))
-        consolidation[network] = settle(study, task, improve(choice, start, effort))
+        consolidation[network] = settle(study, task, improve(choice, start, effort, task.listed))
     moved = replace(standing, consolidation=consolidation)
     for kind in standing.parents:
         task, start = _parents(study, moved, kind)
@@ -77,7 +76,7 @@ def resite_parents(
         count = min(max(count, fewest), choice.most, len(choice.sites))
         choice = replace(choice, fewest=count, most=count)
         start = _resized(task, start, count)
-    placed = settle(study, task, improve(choice, start, effort))
+    placed = settle(study, task, improve(choice, start, effort, task.listed))
     moved = replace(standing, parents=standing.parents | {kind: placed})
     return replace(moved, hub=best_hubs(study, moved)[:1]) if kind == "airport" else moved
 
@@ -89,10 +88,11 @@ def neighbours(study: Study, standing: Arrangement) -> list[Change]:
     if standing.hub is not None:
         changes += [partial(_with_hub, rank=rank) for rank in range(2)]
         airports = len(standing.parents["airport"].sites)
-        for count in (airports - 1, airports + 1) if settings.count.airport is None else ():
-            changes += [partial(resite_parents, kind="airport", effort=BRIEF, count=count)] * (
-                count > 0
-            )
+        changes += [
+            partial(resite_parents, kind="airport", effort=BRIEF, count=count)
+            for count in (airports - 1, airports + 1)
+            if count > 0 and settings.count.airport is None
+        ]
     for rank in range(NEAREST_OTHERS):
         for kind, placed in standing.parents.items():
             changes += [
@@ -143,13 +143,11 @@ def _yielding(study: Study, standing: Arrangement, choice: Choice, stiffness: fl
     network = child_network(study, "airport")
     children = standing.consolidation[network]
     vans = consolidation_task(study, network, None, _unlisted(children.sites), {}).choice
-    links, sites = children.links, places(children.sites)
-    vans = replace(vans, sites=sites, onward=np.zeros((len(sites), 2)))
-    cost = vans.serving(links.client, links.site) * links.share
-    straight = geo.distance(study.points[links.client], sites[links.site], choice.radius)
-    reach = geo.reach(straight, study.pieces.area[links.client])
-    total = np.bincount(links.site, cost, len(sites)) + 1e-9
-    mean_reach = total / (np.bincount(links.site, cost / reach, len(sites)) + 1e-9)
+    links, count = children.links, len(children.sites)
+    reach, line = replace(vans, sites=places(children.sites)).line(links.client, links.site)
+    slope = line[:, 1] * links.share
+    total = np.bincount(links.site, slope * reach, count) + 1e-9
+    mean_reach = total / (np.bincount(links.site, slope, count) + 1e-9)
     total[children.sites["status"] == "fixed"] *= 1e6
 
     ends = stretch_ends(choice.limit, STRETCHES)

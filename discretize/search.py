@@ -63,23 +63,30 @@ def pack(choice: Choice, penalty: float = 0.0, overload_price: float = 0.0) -> P
     )
 
 
-def improve(choice: Choice, start: Index, effort: Effort) -> Index:
-    """Open sites that cost less than `start`, as a rule, and break fewer limits."""
+def improve(choice: Choice, start: Index, effort: Effort, listed: int = 0) -> Index:
+    """Open sites that cost less than `start`, as a rule, and break fewer limits.
+
+    Where candidates crowd, only a sample is tried, which always has the first `listed`.
+    """
     if choice.kept.all():
         return start
-    coarse, rows = _coarsened(choice, start)
+    coarse, rows = _coarsened(choice, start, listed)
     typical = typical_cost(choice, start)
     heats = typical * effort.heat * np.geomspace(1, 1 / COOLING, effort.sweeps)
     heats = np.append(heats, np.zeros(DESCENT_SWEEPS))
     margins = np.full(len(heats), 1e-6 * typical)
-    return rows[_search(coarse, np.searchsorted(rows, start), heats, margins, effort)]
+    last, best = _search(coarse, np.searchsorted(rows, start), heats, margins, effort)
+    if not np.array_equal(last, best):  # the walk passed a better state, and did not descend there
+        descent = slice(effort.sweeps, None)
+        best = _search(coarse, best, heats[descent], margins[descent], effort)[0]
+    return rows[best]
 
 
 def cover(choice: Choice, start: Index) -> Index:
     """Make only the moves that bring clients within the limit, those that bring the most first."""
     penalty = PENALTY * typical_cost(choice, start)
     margins = np.repeat(penalty * 2.0 ** np.arange(6, -2, -1), 4)
-    return _search(choice, start, 0 * margins, margins, Effort(overload_price=0))
+    return _search(choice, start, 0 * margins, margins, Effort(overload_price=0))[0]
 
 
 def typical_cost(choice: Choice, opened: Index) -> float:
@@ -89,7 +96,7 @@ def typical_cost(choice: Choice, opened: Index) -> float:
     return float(np.median(choice.fixed[opened]) + max(served, 0) / len(opened)) or 1.0
 
 
-def _coarsened(choice: Choice, start: Index) -> tuple[Choice, Index]:
+def _coarsened(choice: Choice, start: Index, listed: int) -> tuple[Choice, Index]:
     """The choice with no more detail than its number of sites calls for, and its sites' rows."""
     rows = np.arange(len(choice.sites))
     enough = max(CLIENTS_PER_SITE * len(start), FEWEST_CLIENTS)
@@ -99,9 +106,7 @@ def _coarsened(choice: Choice, start: Index) -> tuple[Choice, Index]:
     coarse = choice.merged(groups)
     if len(rows) > enough:
         close = nearest(coarse.clients, choice.sites, choice.radius)[1]
-        unlike = choice.kept | (choice.fixed < np.median(choice.fixed))
-        unlike |= choice.capacity != np.median(choice.capacity)
-        rows = np.unique(np.concatenate([close, start, np.flatnonzero(unlike)]))
+        rows = np.unique(np.concatenate([close, start, rows[:listed]]))
     return coarse.among(rows), rows
 
 
@@ -111,13 +116,16 @@ def _like_groups(choice: Choice, start: Index, count: int) -> Index:
     load = choice.load + 1e-12
     reach = np.sqrt(distance**2 + choice.spread) + 1e-9
     size = (np.bincount(site, reach * load) / np.maximum(np.bincount(site, load), 1e-300))[site]
-    side = size / choice.radius * np.sqrt(7 * len(start) / count)  # a disc's area is 7 reach²
+    side = size / choice.radius * np.sqrt(10 * len(start) / count)  # a territory is 10 reach²
     cells = np.floor(choice.clients / side[:, None])
     key = np.column_stack([site, cells]).astype(np.int64)
     return np.unique(np.ascontiguousarray(key).view("V32").ravel(), return_inverse=True)[1]
 
 
-def _search(choice: Choice, start: Index, heats: Array, margins: Array, effort: Effort) -> Index:
+def _search(
+    choice: Choice, start: Index, heats: Array, margins: Array, effort: Effort
+) -> tuple[Index, Index]:
+    """The open sites at the end of a walk, and at its cheapest."""
     typical, load = typical_cost(choice, start), choice.load.sum()
     binding = choice.capacity.min() < load
     price = binding * effort.overload_price * typical * len(start) / max(load, 1e-300)
@@ -125,7 +133,7 @@ def _search(choice: Choice, start: Index, heats: Array, margins: Array, effort: 
     packed = pack(choice.among(order), PENALTY * typical, price)
     clients, sites = len(choice.clients), len(order)
     is_open = np.zeros(sites, bool)
-    swaps.anneal(
+    best = swaps.anneal(
         packed.clients,
         packed.lines,
         packed.sites,
@@ -142,4 +150,4 @@ def _search(choice: Choice, start: Index, heats: Array, margins: Array, effort: 
         np.zeros((sites + 1, 4)),  # the last row stands for no site
         np.zeros((4, max(clients, sites) + 1), np.intp),
     )
-    return np.sort(order[is_open])
+    return np.sort(order[is_open]), np.sort(order[best])

@@ -5,6 +5,7 @@ from functools import cached_property
 
 import numpy as np
 import pandas as pd
+from scipy.spatial import cKDTree
 
 from ..continuous.design import Design
 from ..continuous.vans import Fleet, van_fleets
@@ -56,6 +57,10 @@ class Study:
     @cached_property
     def points(self) -> Array:
         return geo.unit_vectors(self.pieces.lat, self.pieces.lon)
+
+    @cached_property
+    def tree(self) -> cKDTree:
+        return cKDTree(self.points)
 
     @cached_property
     def scale(self) -> float:
@@ -132,8 +137,8 @@ def _detail(inputs: Inputs, fleets: tuple[Fleet, ...], wanted: int) -> Array:
     zones, scenario = inputs.zones, inputs.scenario
     area, load = zones["area"].to_numpy(float), zone_parcels(zones, "both").sum(axis=(0, 2))
     vans = VanCost(fleets, "both", np.arange(len(zones)), area, scenario)
-    reach = scenario.vehicles.van.speed / 2  # half an hour's drive
-    slope = np.maximum(np.diff(vans.at(np.array([[0.0], [reach]])), axis=0)[0], 0) / reach
+    reach = scenario.vehicles.van.speed * np.array([[0.25], [0.75]])  # so many hours' drive
+    slope = np.maximum(np.diff(vans.at(reach), axis=0) / np.diff(reach, axis=0), 0)[0]
     fixed = scenario.terminals.consolidation.fixed_cost + scenario.vehicles.truck.cost_per_stop
     if fixed > 0 and slope.any():  # the Δ that minimises Δ·f + slope·reach
         terminals = area * (geo.MEAN_RADIUS * slope / area / (2 * fixed)) ** (2 / 3)

@@ -5,13 +5,13 @@ are nearer to it than to their second, and one pass over those prices opening it
 for every open site at once (Whitaker's fast interchange). Distances are chords of the unit sphere.
 """
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
-from numba import njit
 
 from ..data.terms import Array, Index, Mask
 from .blocks import BLOCK, Blocks
+from .compiled import compiled
 
 # Columns of the client, site and state tables. The first three of a client or site are its place.
 SPREAD, EXPRESS, DEFERRED, PENALTY = 3, 4, 5, 6
@@ -19,6 +19,8 @@ FIXED, BY_AIR, BY_GROUND, CAPACITY = 3, 4, 5, 6
 FIRST, SECOND, FIRST_COST, SECOND_COST = 0, 1, 2, 3  # squared chords, then costs
 FAR = 9.0  # a squared chord beyond any on the sphere
 LONGEST_REST = 12  # sweeps for which an unpromising site is left alone
+
+whole: Any = np.intp  # a plain literal would have numba compile each callee once more
 
 
 class Rules(NamedTuple):
@@ -29,26 +31,26 @@ class Rules(NamedTuple):
     most: int
 
 
-@njit(cache=True, nogil=True, inline="always")
+@compiled(inline="always")
 def squared(a: Array, i: int, b: Array, j: int) -> float:
-    return (a[i, 0] - b[j, 0]) ** 2 + (a[i, 1] - b[j, 1]) ** 2 + (a[i, 2] - b[j, 2]) ** 2  # type: ignore[no-any-return]
+    return float((a[i, 0] - b[j, 0]) ** 2 + (a[i, 1] - b[j, 1]) ** 2 + (a[i, 2] - b[j, 2]) ** 2)
 
 
-@njit(cache=True, nogil=True, error_model="numpy")
+@compiled(error_model="numpy")
 def serving(
     clients: Array, lines: Array, sites: Array, i: int, j: int, chord2: float, rules: Rules
 ) -> float:
     """`Choice.serving` for one pair, with the penalty for being too far."""
     reach = np.sqrt(chord2 * (1 + chord2 / 12) + clients[i, SPREAD])  # the arc, from just below
     stretch = int(lines.shape[1] * reach / (reach + rules.scale))
-    cost: float = lines[i, stretch, 0] + lines[i, stretch, 1] * reach
+    cost = lines[i, stretch, 0] + lines[i, stretch, 1] * reach
     cost += clients[i, EXPRESS] * sites[j, BY_AIR] + clients[i, DEFERRED] * sites[j, BY_GROUND]
     if chord2 > rules.limit:
         cost += clients[i, PENALTY] * (1.2 - 0.2 * rules.limit / chord2)
-    return cost
+    return float(cost)
 
 
-@njit(cache=True, nogil=True)
+@compiled()
 def gather(clients: Array, state: Array, blocks: Blocks, sites: Array, j: int, found: Index) -> int:
     """Put in `found` the clients no farther from site j than from their second, and count them."""
     edges, leaves, branches = blocks
@@ -64,7 +66,7 @@ def gather(clients: Array, state: Array, blocks: Blocks, sites: Array, j: int, f
     return count
 
 
-@njit(cache=True, nogil=True)
+@compiled()
 def refit(clients: Array, state: Array, blocks: Blocks, found: Index, count: int) -> None:
     """Bring up to date the blocks of these clients, which are in order."""
     edges, leaves, branches = blocks
@@ -84,7 +86,7 @@ def refit(clients: Array, state: Array, blocks: Blocks, found: Index, count: int
         branches[branch, 3] = far
 
 
-@njit(cache=True, nogil=True, error_model="numpy")
+@compiled(error_model="numpy")
 def _change(
     clients: Array,
     lines: Array,
@@ -154,7 +156,7 @@ def _change(
     return size
 
 
-@njit(cache=True, nogil=True)
+@compiled()
 def _overload_change(
     clients: Array,
     sites: Array,
@@ -191,7 +193,7 @@ def _overload_change(
     return change
 
 
-@njit(cache=True, nogil=True, error_model="numpy")
+@compiled(error_model="numpy")
 def anneal(
     clients: Array,
     lines: Array,
@@ -208,8 +210,8 @@ def anneal(
     near: Index,
     books: Array,
     lists: Index,
-) -> None:
-    """Sweep over the sites once for each heat, and leave the result in `is_open`.
+) -> Index:
+    """Sweep over the sites once for each heat, leave the last state in `is_open`, return the best.
 
     A move is made if it saves more than the sweep's margin less a random allowance, whose mean
     is the heat. The last four arguments are room to work in, as `search` prepares it.
@@ -217,7 +219,8 @@ def anneal(
     np.random.seed(seed)  # noqa: NPY002 (numba's own generator, one for each thread)
     opened, found, touched, wake = lists[0], lists[1], lists[2], lists[3]
     extra, shift = books[:, 2], books[:, 3]
-    size, weakest, settled = np.intp(0), np.intp(-2), False
+    size, weakest, settled = whole(0), whole(-2), False
+    record, above_record = start, 0.0
     for sweep in range(-1, len(heats)):
         heat, margin = heats[max(sweep, 0)], margins[max(sweep, 0)]
         if sweep > 0 and settled and heats[sweep - 1] == 0 and margins[sweep - 1] == margin:
@@ -225,12 +228,12 @@ def anneal(
         settled = True
         for turn in range(len(start) if sweep < 0 else len(sites)):
             j = start[turn] if sweep < 0 else turn
-            entering, leaving = j, np.intp(-1)
+            entering, leaving = j, whole(-1)
             if sweep >= 0:
                 if kept[j] or (heat > 0 and wake[j] > sweep):
                     continue
                 allowed = -margin - heat * np.log(1 - np.random.random())  # noqa: NPY002
-                change, swap, relief, rival = np.inf, np.inf, 0.0, np.intp(-1)
+                change, swap, relief, rival = np.inf, np.inf, 0.0, whole(-1)
                 if is_open[j]:
                     entering, rival = -1, j
                     if size > rules.fewest:
@@ -265,7 +268,7 @@ def anneal(
                     if size < rules.most:
                         change = opening
                 best = np.inf
-                for value, r in ((change, np.intp(-1)), (swap, rival)):
+                for value, r in ((change, whole(-1)), (swap, rival)):
                     hope = value - rules.overload_price * relief
                     if rules.overload_price > 0 and hope < allowed:
                         hope = value + rules.overload_price * _overload_change(
@@ -278,6 +281,7 @@ def anneal(
                     if heat > 0 and entering >= 0:
                         wake[j] = sweep + int(min(best / heat / 2, LONGEST_REST))
                     continue
+                above_record += best
             for site in (entering, leaving):
                 if site >= 0:
                     is_open[site] = site == entering
@@ -286,3 +290,6 @@ def anneal(
                         site, site == entering, found, touched,
                     )  # fmt: skip
             weakest, settled = -2, False
+            if above_record < 0:
+                record, above_record = opened[:size].copy(), 0.0
+    return record

@@ -30,12 +30,16 @@ class Task:
     names: "pd.Series[str]"  # of the clients
     count: int | None  # that the scenario fixes
 
+    @property
+    def listed(self) -> int:
+        """The number of listed sites, which come first among the candidates."""
+        return int(self.candidates["id"].count())
+
     def find(self, sites: pd.DataFrame) -> Index:
         """The rows of these sites among the candidates."""
-        rows = pd.Index(self.candidates["id"].dropna()).get_indexer(sites["id"])  # listed first
-        first = int(self.candidates["id"].count())
+        rows = pd.Index(self.candidates["id"].dropna()).get_indexer(sites["id"])
         if (new := rows < 0).any():
-            rows[new] = first + match(places(sites[new]), self.choice.sites[first:])
+            rows[new] = self.listed + match(places(sites[new]), self.choice.sites[self.listed :])
         return np.sort(rows)
 
 
@@ -160,7 +164,7 @@ def parent_task(
 
 def site_names(study: Study, sites: pd.DataFrame) -> "pd.Series[str]":
     """Each site's own name, else that of the zone in which it stands."""
-    piece = nearest(places(sites), study.points, 1.0)[1]
+    piece = study.tree.query(places(sites))[1]
     towns = study.inputs.zones["name"].iloc[study.pieces.zone[piece]].set_axis(sites.index)
     return sites["name"].fillna(towns).astype(str)
 

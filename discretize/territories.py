@@ -8,7 +8,7 @@ import geopandas as gpd
 import numpy as np
 import pandas as pd
 import shapely
-from scipy.spatial import ConvexHull
+from scipy.spatial import ConvexHull, QhullError
 
 from ..data import geo
 from ..data.shapes import Shapes, repaired
@@ -20,6 +20,8 @@ from .study import places
 
 GRID = 10.0**-DECIMALS
 LONGEST_STEP = np.radians(0.2)  # along an edge, which is curved in longitude and latitude
+SHAKES = (0.0, 2e-7, 2e-6)  # radians by which the seeds are moved, should a drawing fail
+BORDER = 1e-3  # degrees within which a seed may fall on the wrong side of a drawn edge
 SAME_SITE = 7  # decimals of a unit vector: under a metre
 
 
@@ -35,8 +37,8 @@ def draw_territories(
         network = served["network"].iloc[0]
         own = terminals[(terminals["kind"] == "consolidation") & (terminals["network"] == network)]
         seeds, owners = _seeds(own, served, radius)
-        faces, seed = _faces(seeds, area)
-        cells = _dissolved(faces, own.index[owners[seed]])
+        faces, owner = _checked_faces(seeds, owners, area)
+        cells = _dissolved(faces, own.index[owner])
         shapes |= cells.to_dict()
         for kind in ("airport", "breakbulk"):
             shapes |= _dissolved(cells.to_numpy(), own.loc[cells.index, kind]).to_dict()
@@ -64,20 +66,45 @@ def _seeds(terminals: pd.DataFrame, served: pd.DataFrame, radius: float) -> tupl
     return sites[busiest], busiest  # of two at one place, the first has the territory
 
 
-def _faces(seeds: Array, area: shapely.Geometry) -> tuple[Shapes, Index]:
-    """The area cut into faces, and the seed nearest to each."""
+def _checked_faces(seeds: Array, owners: Index, area: shapely.Geometry) -> tuple[Shapes, Index]:
+    """Faces that cover the area and hold their owners' seeds.
+
+    Seeds that nearly coincide or lie on one circle can defeat the geometry libraries, so a failed
+    drawing is made again from seeds moved by a metre or more. Failing that too, the last drawing
+    stands, for the audit to report.
+    """
     first = np.sort(np.unique(seeds.round(SAME_SITE), axis=0, return_index=True)[1])
-    edges = _edges(seeds[first], area)
-    lines = shapely.union_all([shapely.multilinestrings(edges), area.boundary], grid_size=GRID)
+    seeds, owners = seeds[first], owners[first]
+    lat, lon = geo.lat_lon(seeds)
+    inside = shapely.contains_xy(area, lon, lat)
+    points = shapely.points(lon[inside], lat[inside])
+    drawn = np.array([area], object), owners[:1]
+    for shake in SHAKES:
+        moved = seeds + np.random.default_rng(0).normal(0, shake, seeds.shape)
+        try:
+            drawn = _faces(moved / np.linalg.norm(moved, axis=1, keepdims=True), owners, area)
+        except (QhullError, shapely.errors.GEOSException):
+            continue
+        faces, owner = drawn
+        face, point = shapely.STRtree(points).query(faces, "dwithin", BORDER)
+        held = np.unique(point[owner[face] == owners[inside][point]])
+        if len(held) == len(points) and np.isclose(shapely.area(faces).sum(), area.area, 1e-4):
+            break
+    return drawn
+
+
+def _faces(seeds: Array, owners: Index, area: shapely.Geometry) -> tuple[Shapes, Index]:
+    """The area cut into faces, and the owner of the seed nearest to each."""
+    edges = shapely.multilinestrings(_edges(seeds, owners, area))
+    lines = shapely.union_all([edges, area.boundary], grid_size=GRID)
     faces = shapely.get_parts(shapely.polygonize(shapely.get_parts(lines)))
     lon, lat = shapely.get_coordinates(shapely.point_on_surface(faces)).T
     inside = shapely.contains_xy(area, lon, lat)
-    seed = nearest(geo.unit_vectors(lat[inside], lon[inside]), seeds[first], 1.0)[1]
-    return faces[inside], first[seed]
+    return faces[inside], owners[nearest(geo.unit_vectors(lat[inside], lon[inside]), seeds, 1.0)[1]]
 
 
-def _edges(seeds: Array, area: shapely.Geometry) -> Shapes:
-    """Short lines, in longitude and latitude, along the cells' edges where they cross the area.
+def _edges(seeds: Array, owners: Index, area: shapely.Geometry) -> Shapes:
+    """Short lines, in longitude and latitude, where the cells of two owners meet in the area.
 
     The cells' corners are the normals of the seeds' convex hull. Three more points on the far side
     of the earth give that hull a volume, even if the seeds are few or lie on one circle.
@@ -86,8 +113,9 @@ def _edges(seeds: Array, area: shapely.Geometry) -> Shapes:
     guards = far_side.lift(0.02 * np.array([[1.0, 0.0], [-0.5, 0.9], [-0.5, -0.8]]))
     hull = ConvexHull(np.vstack([seeds, guards]), qhull_options="Qt Q12")
     facet, side = np.nonzero(hull.neighbors > np.arange(len(hull.neighbors))[:, None])
-    pair = hull.simplices[facet[:, None], (side[:, None] + [1, 2]) % 3]
-    real = (pair < len(seeds)).all(axis=1)
+    pair = hull.simplices[facet[:, None], (side[:, None] + np.arange(1, 3)) % 3]
+    beside = np.append(owners, [-1, -1, -1])[pair]
+    real = (beside >= 0).all(axis=1) & (beside[:, 0] != beside[:, 1])
     start = hull.equations[facet[real], :3]
     end = hull.equations[hull.neighbors[facet, side][real], :3]
 
@@ -108,7 +136,7 @@ def _edges(seeds: Array, area: shapely.Geometry) -> Shapes:
     mirrored[:, 0, 0] += jump[jump != 0]
     segments[:, 1, 0] -= jump
     lines: Shapes = shapely.linestrings(np.concatenate([segments, mirrored]))
-    return lines[shapely.intersects(area, lines)]
+    return np.asarray(lines[shapely.intersects(area, lines)])
 
 
 def _dissolved(faces: Shapes, owners: "pd.Index | pd.Series[str]") -> pd.Series:

@@ -13,7 +13,7 @@ from ..data.terms import Index
 from ..discretize.network import Network, layout_of
 from ..validate.stress import stress_layout
 from .plan import Plan
-from .planning import plan_inputs, with_outline_areas
+from .planning import plan_inputs
 
 MOST_PLACES = 900  # on the map of savings
 
@@ -57,7 +57,7 @@ class Outcome:
 
 
 def solve_case(job: Job) -> Outcome:
-    inputs = with_outline_areas(prepare_inputs(job.sources, job.scenario))
+    inputs = prepare_inputs(job.sources, job.scenario)
     volumes = float(inputs.zones["express"].sum()), float(inputs.zones["deferred"].sum())
     if not job.sited:
         design = solve_densities(inputs)

@@ -176,10 +176,13 @@ def merging_text(study: Study, merging: Merging) -> str:
             against.append(
                 f"{percent(abs(change), 2)} {'more' if change > 0 else 'less'} than {words}"
             )
+    beaten = merging.fresh is not None and merged.total < study.outcomes[merging.fresh].total
     return (
         f"Merging closes {closed:,} of the {len(existing):,} terminals and costs "
         f"{number(merged.total)} {study.currency} a day{': ' * bool(against)}"
         f"{', and '.join(against)}."
+        + " The fresh search missed that layout, or the layout breaks a limit: read the warnings."
+        * beaten
     )
 
 

@@ -1,20 +1,15 @@
 """The method from end to end: plan a network, and validate a plan."""
 
-from dataclasses import replace
 from pathlib import Path
 
-import numpy as np
 import pandas as pd
-import shapely
 
 from ..continuous.solve import solve_densities
-from ..data import geo
 from ..data.errors import InputError
 from ..data.inputs import Inputs
 from ..data.load import load_inputs
 from ..data.scenario import Scenario
 from ..data.scenario_file import load_scenario
-from ..data.shapes import to_plane
 from ..data.terms import Progress, no_progress
 from ..discretize.assemble import assemble_network
 from ..discretize.network import Network
@@ -37,20 +32,10 @@ def plan_network(
 
 def plan_inputs(inputs: Inputs, progress: Progress = no_progress) -> Plan:
     progress("Solving for densities", 0, 1)
-    inputs = with_outline_areas(inputs)
     design = solve_densities(inputs)
     layout = place_terminals(inputs, design, progress)
     progress("Pricing the network", 0, 1)
     return as_plan(assemble_network(inputs, design, layout))
-
-
-def with_outline_areas(inputs: Inputs) -> Inputs:
-    """The inputs with the area of each zone's polygon, over which its customers are spread."""
-    if inputs.shapes is None or "outline_area" in inputs.zones:
-        return inputs
-    middle = geo.unit_vectors(inputs.zones["lat"], inputs.zones["lon"]).sum(axis=0)
-    flat = to_plane(np.asarray(inputs.shapes), geo.Plane(middle, inputs.scenario.earth_radius))
-    return replace(inputs, zones=inputs.zones.assign(outline_area=shapely.area(flat)))
 
 
 def validate_plan(

@@ -14,10 +14,10 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
-from numba import njit
 from numpy.typing import NDArray
 
 from ..data.terms import Array, Index, Mask
+from ..discretize.compiled import compiled
 
 WORKING_PAIRS = 1_000_000  # or this many for each client:
 PAIRS_PER_CLIENT = 25
@@ -150,7 +150,7 @@ def _feasible(opening: Array, kept: Mask, count: int | None) -> Array:
     return np.where(kept, 1.0, np.clip(opening, 0, 1))
 
 
-@njit(cache=True, nogil=True)
+@compiled()
 def _savings(pairs: Pairs, prices: Array, load: Array, capacity: Array) -> tuple[Array, Array]:
     """At most what each site can earn from its clients, and the toll on a parcel that proves it.
 
@@ -184,7 +184,7 @@ def _savings(pairs: Pairs, prices: Array, load: Array, capacity: Array) -> tuple
     return savings, tolls
 
 
-@njit(cache=True, nogil=True)
+@compiled()
 def _served(pairs: Pairs, prices: Array, load: Array, tolls: Array, opening: Array) -> Array:
     """How many times each client is served, by sites that are open by these shares."""
     starts, client, cost = pairs

@@ -12,13 +12,14 @@ from ..data.terms import Array
 from ..discretize.candidates import listed_sites, new_sites, site_terms, zone_parcels
 from ..discretize.choice import Choice, nearest
 from ..discretize.layout import Layout
-from ..discretize.siting_costs import VanCost, full_load_rate
+from ..discretize.siting_costs import STRETCHES, VanCost, full_load_rate
 from ..discretize.study import places
 from ..discretize.tasks import PARENTS
 from .bound import lower_bound
 from .pairs import relaxation
 
-EFFORTS = {"quick": (3, 3e9), "standard": (10, 15e9), "full": (20, 30e9)}  # rounds and work
+EFFORTS = {"quick": (10, 5e9), "standard": (20, 10e9), "full": (40, 30e9)}  # rounds and work
+LINES, MOST_STRETCHES = 400_000, 400  # few pieces can each afford more lines, for a closer bound
 COVERS = (
     "The consolidation terminals' fixed costs, the van costs that grow with distance from them, "
     "and trucks at full loads to the nearest airport and breakbulk, which are held where they are."
@@ -92,17 +93,16 @@ def _certify_network(
                 distances[:, service] = nearest(origins, places(parents), radius)[0]
         return distances
 
-    vans, rate = (
-        VanCost(fleets, network, zone, area, scenario),
-        full_load_rate(scenario.vehicles.truck),
-    )
+    vans = VanCost(fleets, network, zone, area, scenario)
+    rate = full_load_rate(scenario.vehicles.truck)
+    stretches = min(max(LINES // len(zone), STRETCHES), MOST_STRETCHES)
     scale = float(np.sqrt(area.sum() / len(chosen)) / 2)
     fixed, capacity = site_terms(candidates, "consolidation", scenario)
     counted = scenario.sites.count.consolidation is not None
     choice = Choice(
         clients=points,
         spread=geo.MEAN_RADIUS**2 * area,
-        lines=vans.lines(scale, below=True),
+        lines=vans.lines(scale, below=True, stretches=stretches),
         scale=scale,
         parcels=parcels,
         sites=sites,
@@ -119,7 +119,8 @@ def _certify_network(
     piece = pieces.index.get_indexer(links["piece"])
     site = pd.Index(chosen["id"]).get_indexer(links["terminal"])
     reach = geo.reach(geo.distance(points[piece], sites[site], radius), area[piece])
-    serving = vans.at(reach, piece) - vans.at(np.zeros(1), piece)
+    # Even a terminal at a piece's own centre drives to its customers: no choice changes that.
+    serving = vans.at(reach, piece) - vans.at(geo.reach(np.zeros(1), area[piece]), piece)
     serving += (parcels[piece] * choice.onward[site]).sum(axis=1)
     share = links["share"].to_numpy() / pieces["share"].to_numpy()[piece]
     cost = float(fixed[: len(chosen)].sum() + share @ serving)
@@ -132,15 +133,13 @@ def _certify_network(
     bound = lower_bound(
         *relaxation(choice, np.arange(len(chosen)), cost, least_onward), rounds, work
     )
-    # Even a terminal at a piece's own centre drives to its customers: no choice changes that.
-    unavoidable = float((vans.at(geo.reach(np.zeros(1), area)) - vans.at(np.zeros(1))).sum())
-    return max(cost - unavoidable, 0.0), max(bound - unavoidable, 0.0), len(candidates)
+    return max(cost, 0.0), max(bound, 0.0), len(candidates)
 
 
 def _in_reach(
     candidates: pd.DataFrame, chosen: pd.DataFrame, terminals: pd.DataFrame, scenario: Scenario
 ) -> pd.DataFrame:
-    """The candidates that keep the airport radius, and all those around a terminal that does not."""
+    """The candidates that keep the airport radius, and those around a terminal that does not."""
     if chosen["airport"].isna().all():
         return candidates
     sites, airports = places(candidates), places(terminals[terminals["kind"] == "airport"])

@@ -50,9 +50,9 @@ class RoutedDistrict:
 def route_district(problem: DistrictProblem) -> RoutedDistrict:
     territory = problem.territory
     sides = district_customers(problem)
-    tours = [_tours(problem, stops, side) for side, stops in enumerate(sides)]
+    out, back = (_tours(problem, stops, side) for side, stops in enumerate(sides))
     return RoutedDistrict(
-        runs=[*tours[0], *tours[1], *empty_moves(*tours, territory.depot, problem.scenario)],
+        runs=[*out, *back, *empty_moves(out, back, territory.depot, problem.scenario)],
         customers=np.array(
             [np.bincount(stops.piece, minlength=len(territory.areas)) for stops in sides], float
         ),

@@ -3,13 +3,13 @@
 from collections.abc import Callable
 
 import numpy as np
-from numba import njit
 from scipy.spatial import cKDTree
 
 from ..data.terms import Array, Index
 from ..discretize import swaps
 from ..discretize.blocks import Blocks, compact_order
 from ..discretize.choice import Choice, stretch_ends
+from ..discretize.compiled import compiled
 from ..discretize.search import pack
 from .bound import Pairs, Problem, Start
 
@@ -27,6 +27,7 @@ def relaxation(
     everyone, back = np.arange(len(choice.clients)), np.argsort(packed.order)
     knots = stretch_ends(choice.scale, choice.lines.shape[1])[:-1]
     at_knots = choice.lines[:, :, 0] + choice.lines[:, :, 1] * knots
+    np.minimum.accumulate(at_knots[:, ::-1], axis=1, out=at_knots[:, ::-1])  # the least farther out
 
     def farthest(ceiling: Array) -> Array:
         """The distance beyond which the lines alone cost at least this."""
@@ -39,8 +40,9 @@ def relaxation(
 
     def pairs(ceiling: Array) -> Callable[[Index], Pairs]:
         distance = farthest(ceiling[back])
-        for _ in range(3 if onward else 0):
-            distance = farthest(ceiling[back] - onward(distance))
+        if onward is not None:
+            for _ in range(3):
+                distance = farthest(ceiling[back] - onward(distance))
         state = np.zeros((len(everyone), 4))
         state[:, swaps.SECOND] = (distance[packed.order] / choice.radius) ** 2  # chord ≤ arc
         swaps.refit(packed.clients, state, packed.blocks, everyone, len(everyone))
@@ -74,14 +76,15 @@ def _first_prices(choice: Choice, opened: Index, counted: bool) -> tuple[Array, 
     A client pays its own cost, and shares its site's by what it would lose at its second site.
     """
     everyone, load = np.arange(len(choice.clients)), choice.load
-    near = cKDTree(choice.sites[opened]).query(choice.clients, [1, min(2, len(opened))])[1]
+    tree = cKDTree(choice.sites[opened])
+    near = np.asarray(tree.query(choice.clients, [1, min(2, len(opened))])[1])
     first, second = (choice.serving(everyone, opened[column]) for column in near.T)
     site = near[:, 0]
 
     def shared(amount: Array, weight: Array) -> Array:
         return np.asarray(amount[site] * weight / np.bincount(site, weight, len(opened))[site])
 
-    own = first - (choice.parcels * choice.onward[opened[site]]).sum(axis=1)
+    own = np.maximum(first - (choice.parcels * choice.onward[opened[site]]).sum(axis=1), 0)
     local = np.bincount(site, own, len(opened))
     # Where Δ is best, a terminal costs half as much as its distances do.
     rent = np.full(len(opened), local.mean() / 2) if counted else choice.fixed[opened]
@@ -93,7 +96,7 @@ def _first_prices(choice: Choice, opened: Index, counted: bool) -> tuple[Array, 
     return np.minimum(first, second) + shared(rent, loss), scale
 
 
-@njit(cache=True, nogil=True)
+@compiled()
 def _count(
     clients: Array, sites: Array, blocks: Blocks, state: Array, rows: Index, found: Index
 ) -> int:
@@ -103,7 +106,7 @@ def _count(
     return total
 
 
-@njit(cache=True, nogil=True)
+@compiled()
 def _fill(
     clients: Array,
     lines: Array,

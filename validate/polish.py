@@ -2,6 +2,7 @@
 
 import warnings
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 import pyvrp
@@ -52,6 +53,8 @@ class WholeProblem:
 def pyvrp_data(whole: WholeProblem, vehicles: int) -> pyvrp.ProblemData:
     """The same problem for PyVRP."""
     places = range(len(whole.costs))
+    durations = np.zeros_like(whole.costs) if whole.durations is None else whole.durations
+    matrices: list[Any] = [whole.costs, durations]
     return pyvrp.ProblemData(
         [pyvrp.Location(0, 0) for _ in places],
         [pyvrp.Client(place, delivery=whole.loads[:, place].tolist()) for place in places[1:]],
@@ -61,8 +64,8 @@ def pyvrp_data(whole: WholeProblem, vehicles: int) -> pyvrp.ProblemData:
             if whole.durations is None
             else pyvrp.VehicleType(vehicles, whole.limits.tolist(), shift_duration=RESOLUTION)
         ],
-        [whole.costs],
-        [np.zeros_like(whole.costs) if whole.durations is None else whole.durations],
+        matrices[:1],
+        matrices[1:],
     )
 
 

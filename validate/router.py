@@ -35,8 +35,6 @@ class TourProblem:
     """Search work, as a multiple of the usual."""
     router: Literal["pyvrp", "ortools"] = "pyvrp"
     seed: int = 0
-    cost_per_tour: float = 0.0
-    """Charged for each tour, beside its distance."""
 
 
 def solve_tours(problem: TourProblem) -> Routes:
@@ -46,32 +44,36 @@ def solve_tours(problem: TourProblem) -> Routes:
     """
     if np.max(problem.loads, initial=0) > problem.capacity * (1 + 1e-9):
         raise ValueError("A stop's load exceeds the capacity. Split it first.")
-    places = shared_places(problem)
+    places = _shared_places(problem)
     tours = [[place] for place in range(1, len(places))]
     if len(tours) > 1:
-        whole = whole_problem(problem, places)
-        if problem.router == "pyvrp":
-            tours = polish(whole, _build(whole, 0), problem.effort, problem.seed)
-        elif len(tours) <= MOST_SEARCHED:
-            tours = _build(whole, problem.effort)
-        else:
-            tours = [part for t in _build(whole, 0) for part in _reorder(whole, t, problem.effort)]
+        tours = solve_whole(
+            _whole_problem(problem, places), problem.router, problem.effort, problem.seed
+        )
     alone = np.setdiff1d(np.arange(len(problem.distances)), places)
     return sorted([places[tour].tolist() for tour in tours] + alone[:, None].tolist())
 
 
-def shared_places(problem: TourProblem) -> Index:
+def solve_whole(whole: WholeProblem, router: str, effort: float, seed: int) -> Routes:
+    """Tours for a problem in whole numbers, each of whose stops can be served alone."""
+    if router == "pyvrp":
+        return polish(whole, _build(whole, 0), effort, seed)
+    if whole.stops <= MOST_SEARCHED:
+        return _build(whole, effort)
+    return [part for tour in _build(whole, 0) for part in _reorder(whole, tour, effort)]
+
+
+def _shared_places(problem: TourProblem) -> Index:
     """The depot, and the stops that are near enough to share a tour."""
     hours = problem.distances[0, 1:] / problem.speed + problem.stop_hours
     near = hours <= (problem.max_hours or np.inf) * (1 - 2 / RESOLUTION)
     return np.append(0, 1 + np.flatnonzero(near & (problem.max_stops > 1)))
 
 
-def whole_problem(problem: TourProblem, places: Index) -> WholeProblem:
+def _whole_problem(problem: TourProblem, places: Index) -> WholeProblem:
     """The problem on these places, with loads and times rounded up."""
     distances = np.array(problem.distances, float)[np.ix_(places, places)]
     costs = distances * (problem.cost_per_distance or 1e-9)  # free distance is still kept short
-    costs[0] += problem.cost_per_tour
     costs = np.rint(costs * (RESOLUTION / (costs.max() or 1.0))).astype(np.int64)
     durations = None
     if problem.max_hours is not None:
