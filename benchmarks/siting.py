@@ -27,7 +27,7 @@ from parcelnet.data import bundled, geo  # noqa: E402
 from parcelnet.data.terms import Array, Index  # noqa: E402
 
 RADIUS = 3958.8  # miles
-SITE_COST = 2e7  # in person-miles: about 120 sites pay for themselves
+SITE_COST = 2e7  # in person-miles: about 220 sites pay for themselves
 NEAREST = 60  # candidates of each county in the sparse program
 
 
@@ -52,7 +52,7 @@ def ours(problem: Problem, _: float) -> Index:
     from parcelnet.discretize.centroids import centroid_sites, match
     from parcelnet.discretize.choice import Choice, straight_lines
     from parcelnet.discretize.search import improve
-    from parcelnet.discretize.siting import QUICK, THOROUGH
+    from parcelnet.discretize.siting import QUICK, thorough
 
     points, people, size = problem.points, problem.people, len(problem.people)
     deserved = problem.area * (geo.MEAN_RADIUS * people / problem.area / (2 * SITE_COST)) ** (2 / 3)
@@ -74,7 +74,7 @@ def ours(problem: Problem, _: float) -> Index:
     )
     centres = centroid_sites(points, deserved, people, count, np.empty((0, 3)))
     opened = match(np.resize(centres, (count, 3)), points)
-    for effort in (QUICK, THOROUGH):
+    for effort in (QUICK, thorough(size)):
         opened = improve(choice, opened, effort)
     return opened
 

@@ -15,7 +15,7 @@ from scipy.spatial import KDTree
 from ..data import geo
 from ..data.terms import Array, Index, Mask
 
-LOCALITY = 1.0  # γ, from tools/calibrate_vans.py
+LOCALITY = 0.25  # γ, from tools/calibrate_vans.py
 NEIGHBOURS = 12
 RINGS = 6  # radii at which C is worked out
 PROBES = (2, 24, 120_000)  # places tried in a zone: least, most, and the aim for all zones

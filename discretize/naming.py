@@ -9,7 +9,7 @@ PREFIXES = {"consolidation": ("C", 3), "airport": ("P", 2), "breakbulk": ("B", 2
 
 def terminal_ids(terminals: pd.DataFrame, reserved: set[str]) -> list[str]:
     """C001, P01, B01, H1 and so on in the rows' order, passing over the ids in `reserved`."""
-    ids = terminals["id"].tolist()
+    ids: list[str] = terminals["id"].tolist()
     taken = {name.casefold() for name in reserved | set(terminals["id"].dropna())}
     for kind, (prefix, digits) in PREFIXES.items():
         rows = terminals.index[(terminals["kind"] == kind) & terminals["id"].isna()]
@@ -23,7 +23,8 @@ def terminal_ids(terminals: pd.DataFrame, reserved: set[str]) -> list[str]:
 
 def unique_names(terminals: pd.DataFrame) -> list[str]:
     """A name that is taken gains the terminal's kind, where that differs, and then a number."""
-    names, kinds = terminals["name"].tolist(), terminals["kind"].tolist()
+    names: list[str] = terminals["name"].tolist()
+    kinds = terminals["kind"].tolist()
     new = terminals["status"] == "new"
     owners = dict(zip(terminals["name"][~new], terminals["kind"][~new], strict=True))
     repeats: dict[str, int] = {}

@@ -24,7 +24,8 @@ from .search import Effort
 from .study import Study, prepare_study
 
 STEP = "Siting terminals"
-QUICK, THOROUGH = Effort(), Effort(sweeps=40)
+QUICK = Effort()
+SEARCH_WORK, SWEEPS = 300_000, (40, 400)  # clients times sweeps; the least and most sweeps
 PARENTS = {"airport": Effort(sweeps=1000, heat=0.1), "breakbulk": Effort(sweeps=100, heat=0.02)}
 STIFFNESS = 2.0  # a terminal that leaves its town loses more than one in even country would
 CHEAP_OVERLOAD = 0.1  # right where an overflow only has to go next door
@@ -54,6 +55,12 @@ def place_terminals(inputs: Inputs, design: Design, progress: Progress = no_prog
     return layout
 
 
+def thorough(clients: int) -> Effort:
+    """The last search. Fewer clients can afford a longer one, and a longer one a hotter start."""
+    sweeps = int(np.clip(SEARCH_WORK // clients, *SWEEPS))
+    return Effort(sweeps=sweeps, heat=QUICK.heat * sweeps / SWEEPS[0])
+
+
 def _optimise(study: Study, centroid: Offer, progress: Progress) -> Offer:
     """Bottom up and back again. Each finalist's lowest tier was sited last, under its parents."""
     progress(STEP, 1, 5)
@@ -70,7 +77,7 @@ def _optimise(study: Study, centroid: Offer, progress: Progress) -> Offer:
     for option in islice(neighbours(study, best.arrangement), _polish_trials(best)):
         best = _cheapest(best, _tried(study, best, option))
     progress(STEP, 4, 5)
-    efforts = [THOROUGH]
+    efforts = [thorough(len(study.points))]
     if best.layout.terminals["site_capacity"].notna().any() or np.isfinite(
         min(study.inputs.scenario.sites.capacity.consolidation or np.inf, best.arrangement.largest)
     ):

@@ -1,10 +1,10 @@
 """Fit the constants of the refined van formula to routed synthetic territories.
 
-    python tools/calibrate_vans.py [--cases 120] [--keep FILE]
+    python tools/calibrate_vans.py [--cases 200] [--keep FILE]
 
 Each case is an invented round territory, even or with towns, and an invented van. One district of
 it is routed as a validation would. No real data is read. The script prints `van_tours.Shape` and
-`spacing.LOCALITY`, and the errors that remain. Routing takes some four CPU minutes; `--keep` saves
+`spacing.LOCALITY`, and the errors that remain. Routing takes some eight CPU minutes; `--keep` saves
 the routes in a file of your own, for another fit.
 """
 
@@ -30,7 +30,7 @@ from parcelnet.discretize.local import Served, empty_distance
 from parcelnet.validate.district_routes import DistrictProblem, RoutedDistrict, route_district
 from parcelnet.validate.vans import district_frames
 
-LOCALITIES = (0.25, 0.5, 1.0, 2.0, 4.0, 8.0)
+LOCALITIES = (0.03, 0.06, 0.125, 0.25, 0.5, 1.0, 2.0)
 EMPTY_CONSTANTS = ("overshoot", "between", "choice")
 
 
@@ -169,7 +169,7 @@ def fit(cases: list[Case], locality: float) -> tuple[Shape, float, Array]:
     )
     for figures, free, weights in stages:
 
-        def table(values: Array, figures=figures, free=free, shape=shape) -> Array:  # type: ignore[no-untyped-def]
+        def table(values: Array, figures=figures, free=free, shape=shape) -> Array:
             tried = replace(shape, **dict(zip(free, values, strict=True)))
             return np.array([figures(*pair, tried) for pair in zip(cases, sides, strict=True)])
 
@@ -192,7 +192,7 @@ def fit(cases: list[Case], locality: float) -> tuple[Shape, float, Array]:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--cases", type=int, default=120)
+    parser.add_argument("--cases", type=int, default=200)
     parser.add_argument("--keep", type=Path)
     arguments = parser.parse_args()
     kept = arguments.keep is not None and arguments.keep.exists()
@@ -204,7 +204,9 @@ def main() -> None:
     fits = {locality: fit(cases, locality) for locality in LOCALITIES}
     locality = min(fits, key=lambda tried: fits[tried][1])
     shape, _, table = fits[locality]
-    print("misfit by locality:", {tried: round(found[1], 4) for tried, found in fits.items()})
+    print(
+        "misfit by locality:", {tried: round(float(found[1]), 4) for tried, found in fits.items()}
+    )
     print(f"fitted: LOCALITY = {locality}, {shape}")
     print(f"in use: LOCALITY = {LOCALITY}, Shape{astuple(SHAPE)}")
     labels = [f"{side} {what}" for side in SIDES for what in ("distance", "tours")]
