@@ -14,6 +14,10 @@ from .outline import medians
 from .system import Densities, System, long_haul, total_cost
 
 FEW_TERMINALS = 10  # under this many, a density says little
+MOST_LOOKS, SAME_COUNT = 8, 0.1
+MORE_BREAKBULKS = (1.0, 1.08, 1.16, 1.25, 1.35)
+
+Trial = tuple[System, Densities, float | None]  # with the count that it holds one kind to
 
 
 @dataclass(frozen=True)
@@ -34,16 +38,10 @@ def optimise(
         for _ in range(2):
             densities = search.improve(system, densities, kinds, counts, search.WIDE)
     else:
-        for offsets in (search.WIDE, search.NEAR, search.NEAR):
-            system, densities = _look_around(system, densities, surroundings)
-            densities = search.scaled_to(system, densities, counts)
-            densities = search.improve(system, densities, kinds, counts, offsets)
+        system, densities = _under_own_blur(system, densities, counts, surroundings)
         for kind in kinds:
-            options = _whole_counts(system, densities, kind, counts)
-            trials = [_with_count(system, densities, kind, n, surroundings.cells) for n in options]
-            if trials:
-                best = int(np.argmin([total_cost(*trial) for trial in trials]))
-                (system, densities), counts = trials[best], {**counts, kind: options[best]}
+            system, densities, count = _best_count(system, densities, kind, counts, surroundings)
+            counts = counts if count is None else {**counts, kind: count}
     densities = search.settle(system, densities, kinds, counts)
     if system.scenario.strategy != "full" or len(system.parents) < 2:
         return system, densities
@@ -65,6 +63,23 @@ def _spare_room(system: System, airports: Array) -> Array:
     room = np.minimum(system.deferred, spare / scenario.service.air_fill_factor)
     totals = (room * system.area).sum(axis=1, keepdims=True)
     return np.asarray(room * totals.min() / np.maximum(totals, 1e-300))
+
+
+def _under_own_blur(
+    system: System, densities: Densities, counts: Mapping[str, float], surroundings: Surroundings
+) -> tuple[System, Densities]:
+    """Blur and search in turn, until the counts are those that the blur was made for."""
+    kinds, offsets = list(densities), search.WIDE
+    for _ in range(MOST_LOOKS):
+        system, before = _look_around(system, densities, surroundings)
+        before = search.scaled_to(system, before, counts)
+        densities = search.improve(system, before, kinds, counts, offsets, rough=True)
+        # Under one terminal, the count will be one whatever the search does.
+        old, new = ([max(system.count(k, d[k]), 1) for k in kinds] for d in (before, densities))
+        if offsets is search.NEAR and np.allclose(old, new, rtol=SAME_COUNT):
+            break
+        offsets = search.NEAR
+    return system, densities
 
 
 def _look_around(
@@ -97,33 +112,57 @@ def _look_around(
     return system, moved
 
 
-def _whole_counts(
-    system: System, densities: Densities, kind: str, counts: Mapping[str, float]
-) -> list[float]:
-    """Where terminals are few, the whole numbers to try: no more parents than children."""
+def _best_count(
+    system: System,
+    densities: Densities,
+    kind: str,
+    counts: Mapping[str, float],
+    surroundings: Surroundings,
+) -> Trial:
+    """The count to hold one kind to, where a search of densities cannot find it."""
     count = counts.get(kind, system.count(kind, densities[kind]))
-    if kind in counts:
-        return [count] * (count < FEW_TERMINALS)
-    most = math.inf
-    if kind != "consolidation":
+    most = math.inf  # no more parents than children
+    if kind != "consolidation" and kind not in counts:
         most = system.count("consolidation", densities["consolidation"]) * (1 + 1e-9)
-    if FEW_TERMINALS <= count <= most:
-        return []
-    least = system.count(kind, np.full_like(system.area, system.least_density(kind)))
-    options = range(math.floor(count) - 1, math.ceil(count) + 3)
-    return sorted({max(math.floor(min(max(n, math.ceil(least)), most)), 1) for n in options})
+    many = FEW_TERMINALS <= count <= most
+    if many and (kind != "breakbulk" or kind in counts):
+        return system, densities, None
+    if kind in counts:
+        return _with_count(system, densities, kind, count, surroundings.cells)
+    # A lone breakbulk needs no trailers, so it is a second optimum, far from the first.
+    wholes = [1] * (kind == "breakbulk")
+    if many:
+        more = {min(count * factor, most) for factor in MORE_BREAKBULKS}
+        trials = [_blurred_again(system, densities, n, surroundings) for n in sorted(more)]
+    else:
+        trials, wholes = [], [*wholes, *range(math.floor(count) - 1, math.ceil(count) + 3)]
+    least = math.ceil(system.count(kind, np.full_like(system.area, system.least_density(kind))))
+    for whole in sorted({max(math.floor(min(max(n, least), most)), 1) for n in wholes}):
+        trials.append(_with_count(system, densities, kind, whole, surroundings.cells))
+    return min(trials, key=lambda trial: total_cost(*trial[:2]))
+
+
+def _blurred_again(
+    system: System, densities: Densities, breakbulks: float, surroundings: Surroundings
+) -> Trial:
+    """A search under a fixed blur misses that more breakbulks stand closer to the cities."""
+    counts = {kind: system.count(kind, density) for kind, density in densities.items()}
+    counts["breakbulk"] = breakbulks
+    system, moved = _look_around(system, search.scaled_to(system, densities, counts), surroundings)
+    return system, search.scaled_to(system, moved, counts), breakbulks
 
 
 def _with_count(
     system: System, densities: Densities, kind: str, count: float, cells: Cells
-) -> tuple[System, Densities]:
+) -> Trial:
     """The system with this many of one kind, and their distances set by the region's outline."""
     densities = search.scaled_to(system, densities, {kind: count})
     # Airports go where ρ sends them; and medians need many cells to choose among.
     if kind == "airport" or len(cells.points) < 3 * count:
-        return system, densities
+        return system, densities, count
     parcels = system.flow(kind).sum(axis=0) * system.area
     found = medians(cells, cells.total(parcels), math.ceil(count))
     stretch = found.reach / np.average(system.reach(kind, densities[kind]), weights=parcels)
     few = found if kind == "breakbulk" else system.few_breakbulks
-    return replace(system, stretch=system.stretch | {kind: stretch}, few_breakbulks=few), densities
+    system = replace(system, stretch=system.stretch | {kind: stretch}, few_breakbulks=few)
+    return system, densities, count

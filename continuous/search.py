@@ -7,6 +7,7 @@ and a step is kept only if it lowers the true total.
 """
 
 from collections.abc import Callable, Mapping
+from functools import partial
 
 import numpy as np
 
@@ -15,9 +16,15 @@ from .system import Densities, System, access, local, long_haul, total_cost
 
 WIDE = np.arange(-9.0, 9.1, 1.0)  # offsets in log density that cover any sensible answer
 NEAR = np.arange(-1.0, 1.1, 0.5)
+CLOSE = np.array([-0.2, 0.0, 0.2])
 NARROW = np.array([-0.06, 0.0, 0.06])
+# The step at which a search stops: while the blur still moves; on smooth refined costs; and on
+# plain ones, which have kinks near which an error in the density counts in the first order.
+ROUGH, SMOOTH, KINKED = 0.1, 1.4e-2, 5e-4
 SETTLED = 2e-6  # relative gain of a round at which the search ends
 MOST_ROUNDS = 12
+
+Search = partial[Array]  # `_best_factor`, given its grid and its last step
 
 
 def first_guess(system: System) -> Densities:
@@ -49,11 +56,15 @@ def improve(
     kinds: list[str],
     counts: Mapping[str, float],
     offsets: Array,
+    rough: bool = False,
 ) -> Densities:
     """One search over each of these kinds."""
+    best = partial(
+        _best_factor, offsets=offsets, last=ROUGH if rough else SMOOTH if system.refine else KINKED
+    )
     for kind in kinds:
         search = _children if kind == "consolidation" else _parents
-        densities = densities | {kind: search(system, densities, kind, counts.get(kind), offsets)}
+        densities = densities | {kind: search(system, densities, kind, counts.get(kind), best)}
     return densities
 
 
@@ -73,7 +84,7 @@ def _bounded(system: System, kind: str, density: Array) -> Array:
     return np.asarray(np.maximum(np.minimum(density, most), system.least_density(kind)))
 
 
-def _best_factor(cost: Callable[[Array], Array], size: int, offsets: Array, fine: bool) -> Array:
+def _best_factor(cost: Callable[[Array], Array], size: int, offsets: Array, last: float) -> Array:
     """For each of `size` separate costs, the best factor: on a grid, then by halving its step."""
     best = np.zeros(size)
     lowest = cost(np.exp(best))
@@ -84,27 +95,24 @@ def _best_factor(cost: Callable[[Array], Array], size: int, offsets: Array, fine
             value = cost(np.exp(trial))
             best, lowest = np.where(value < lowest, trial, best), np.fmin(value, lowest)
         step /= 2
-        # Plain costs have kinks, near which an error in the density counts in the first order.
-        trials = [best - step, best + step] if step > (5e-4 if fine else 1.4e-2) else []
+        trials = [best - step, best + step] if step > last else []
     return np.asarray(np.exp(best))
 
 
 def _children(
-    system: System, densities: Densities, kind: str, count: float | None, offsets: Array
+    system: System, densities: Densities, kind: str, count: float | None, best_factor: Search
 ) -> Array:
     def cost(density: Array) -> Array:
         trucks = (access(system, up, density, densities[up]).total for up in system.parents)
         return np.asarray(sum(trucks, local(system, density).total))
 
     start = densities[kind]
-    factor = _best_factor(
-        lambda f: cost(_bounded(system, kind, start * f)), len(start), offsets, not system.refine
-    )
+    factor = best_factor(lambda f: cost(_bounded(system, kind, start * f)), len(start))
     return _scaled(system, kind, _bounded(system, kind, start * factor), count)
 
 
 def _parents(
-    system: System, densities: Densities, kind: str, count: float | None, offsets: Array
+    system: System, densities: Densities, kind: str, count: float | None, best_factor: Search
 ) -> Array:
     def cost(density: Array, terminals: float) -> Array:
         trucks = access(system, kind, densities["consolidation"], density)
@@ -114,7 +122,7 @@ def _parents(
         terminals = terminals or system.count(kind, density)
         return float((cost(density, terminals) * system.area).sum())
 
-    start, fine = densities[kind], not system.refine
+    start = densities[kind]
     now = system.count(kind, start)
     price = (total(start, now * 1.01) - total(start, now / 1.01)) / (now * 1.01 - now / 1.01)
 
@@ -122,15 +130,15 @@ def _parents(
         density = _bounded(system, kind, start * factor)
         return cost(density, now) + price * system.own(kind, density)
 
-    factor = _best_factor(priced, len(start), offsets, fine)
+    factor = best_factor(priced, len(start))
     steps = [_bounded(system, kind, start * factor**part) for part in (1, 0.5, 0.2)]
     best = min([start, *(_scaled(system, kind, step, count) for step in steps)], key=total)
     if count is not None:
         return best
-    # The price holds only near the present count, so move all subregions together as well.
-    common = _best_factor(
-        lambda f: np.array([total(_bounded(system, kind, best * f))]), 1, offsets, fine
-    )
+    # The price holds only near the present count, so move all subregions together as well. So does
+    # a blur, under which a leap to very few terminals looks far cheaper than it is.
+    together = partial(best_factor, offsets=CLOSE) if system.refine else best_factor
+    common = together(lambda f: np.array([total(_bounded(system, kind, best * f))]), 1)
     return _bounded(system, kind, best * common)
 
 
@@ -150,4 +158,4 @@ def _along_diagonals(system: System, densities: Densities, kinds: list[str]) -> 
             k: _bounded(system, k, densities[k] * factor ** (stuck[k] & anywhere)) for k in kinds
         }
 
-    return moved(_best_factor(lambda f: np.array([total_cost(system, moved(f))]), 1, NEAR, True))
+    return moved(_best_factor(lambda f: np.array([total_cost(system, moved(f))]), 1, NEAR, KINKED))
