@@ -9,6 +9,8 @@ from ..data.terms import Array, Index
 
 UNITS_PER_TOTAL = 4  # sampled units for each known total that the weights are made to reproduce
 LEAST_WEIGHT = 0.2  # as a share of the weight before that adjustment
+MOST_HELD = 0.35  # share of the sample at that floor
+COLLINEAR = 1e-6
 
 
 @dataclass(frozen=True)
@@ -58,13 +60,11 @@ class Weights:
         expanded, wanted = known[free] / chance[free, None], totals - known[~free].sum(axis=0)
         for columns in range(min(len(totals), -(-len(expanded) // UNITS_PER_TOTAL)), 0, -1):
             scale = np.linalg.norm(expanded[:, :columns], axis=0) + 1e-300
-            basis, spread, axes = np.linalg.svd(expanded[:, :columns] / scale, full_matrices=False)
-            rank = int((spread > 1e-6 * spread[0]).sum())
-            missing = (wanted - expanded.sum(axis=0))[:columns] / scale
-            factor = 1 + basis[:, :rank] @ (axes[:rank] @ missing / spread[:rank])
-            if factor.min() > LEAST_WEIGHT:
+            scaled = expanded[:, :columns] / scale
+            if (factor := _factors(scaled, wanted[:columns] / scale)) is not None:
+                basis, spread, _ = np.linalg.svd(scaled, full_matrices=False)
                 self.values[free] *= factor
-                self._basis = basis[:, :rank]
+                self._basis = basis[:, spread > COLLINEAR * spread[0]]
                 break
 
     def error(self, values: Array) -> Estimate:
@@ -77,6 +77,20 @@ class Weights:
         terms = residuals * self._chance * self.values[self._free] / (1 - leverage)
         freedom = max(len(expanded) - self._basis.shape[1], 1)
         return Estimate(float((1 - self._chance) @ terms**2), freedom)
+
+
+def _factors(expanded: Array, wanted: Array) -> Array | None:
+    """The least change of weights that gives the wanted totals, if few then fall to the floor."""
+    factor, loose = np.ones(len(expanded)), np.ones(len(expanded), bool)
+    while loose.mean() > 1 - MOST_HELD:
+        factor[loose] = 1
+        missing = wanted - factor @ expanded
+        factor[loose] += np.linalg.lstsq(expanded[loose].T, missing, rcond=COLLINEAR)[0]
+        if factor.min() >= LEAST_WEIGHT:
+            return factor
+        loose &= factor > LEAST_WEIGHT
+        factor[~loose] = LEAST_WEIGHT
+    return None
 
 
 def margin(errors: list[Estimate]) -> float:
