@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import pandas as pd
 
 from ..data.terms import Array
+from .vans import Fleet
 
 
 @dataclass(frozen=True)
@@ -17,6 +18,8 @@ class Design:
     """By kind and network: the terminals that each zone deserves (Δ times its area). It has only
     the kinds in use, and not the hub. Consolidation terminals are on network `both`, or on `air`
     and `ground` where only one service passes through them."""
+    fleets: tuple[Fleet, ...]
+    """The van fleets, with their demand in each zone."""
     hub: tuple[str, float, float] | None
     """Name, latitude and longitude of the hub that was assumed. None without express."""
     counts: dict[str, float]

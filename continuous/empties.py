@@ -1,10 +1,7 @@
 """Empty moves above the local level, estimated from densities."""
 
-from typing import Any
-
+import highspy
 import numpy as np
-from scipy import sparse
-from scipy.optimize import linprog
 
 from ..data.terms import Array
 
@@ -23,17 +20,31 @@ def cheapest_moves(surplus: Array, distances: Array) -> Array:
             np.outer(surplus[spare], surplus[short]) / surplus[short].sum()
         )
         return moves
-    pairs = np.arange(len(spare) * len(short))
-    rows = np.concatenate([pairs // len(short), len(spare) + pairs % len(short)])
-    balances: Any = sparse.csr_array((np.ones(len(rows)), (rows, np.tile(pairs, 2))))
     needs = surplus[short] * surplus[spare].sum() / surplus[short].sum()
-    solution = linprog(
-        distances[np.ix_(spare, short)].ravel(),
-        A_eq=balances[:-1],  # the last row follows from the rest
-        b_eq=np.concatenate([surplus[spare], needs])[:-1],
-    )
-    moves[np.ix_(spare, short)] = np.reshape(np.asarray(solution.x), (len(spare), len(short)))
+    between = np.ix_(spare, short)
+    moves[between] = _transport(distances[between], surplus[spare], needs)
     return moves
+
+
+def _transport(costs: Array, supplies: Array, needs: Array) -> Array:
+    """Siting solves thousands of small ones, and `linprog` spends five times as long on each."""
+    rows = np.indices(costs.shape).reshape(2, -1).T + np.array([0, len(supplies)])
+    balances = np.concatenate([supplies, needs])
+    problem = highspy.HighsLp()
+    problem.num_col_, problem.num_row_ = costs.size, len(balances)
+    problem.col_cost_ = costs.ravel()
+    problem.col_lower_, problem.col_upper_ = np.zeros(costs.size), np.full(costs.size, np.inf)
+    # The last balance follows from the rest, and rounding could make it contradict them.
+    problem.row_lower_ = np.append(balances[:-1], -np.inf)
+    problem.row_upper_ = np.append(balances[:-1], np.inf)
+    problem.a_matrix_.start_ = np.arange(0, rows.size + 1, 2)
+    problem.a_matrix_.index_, problem.a_matrix_.value_ = rows.ravel(), np.ones(rows.size)
+    solver = highspy.Highs()
+    solver.silent()
+    solver.setOptionValue("presolve", "off")
+    solver.passModel(problem)
+    solver.run()
+    return np.reshape(solver.getSolution().col_value, costs.shape)
 
 
 def random_imbalance(deviation: Array, density: Array, terminals: Array | float) -> Array:

@@ -51,9 +51,11 @@ def solve_densities(inputs: Inputs) -> Design:
         costs["long_haul_empties"] = _empties(solved, cells, hub)
     place = merge_zones(zones, groups)[["lat", "lon", "area"]].reset_index(drop=True)
     table = subregion_table(solved, groups if refine else np.arange(len(names)))
+    fleets = tuple(fleet for system in systems for fleet in system.fleets)
     return Design(
         subregions=pd.concat([pd.DataFrame({"id": names}), place, table], axis=1),
         terminals=_deserved(solved, zones, labels),
+        fleets=fleets if refine else van_fleets(zones, scenario),
         hub=hub,
         counts=counts,
         costs=with_total(costs),

@@ -65,7 +65,7 @@ def in_discs(centres: Array, areas: Array, inside: Array, turn: Array, radius: f
 
 def _neighbours(tree: KDTree, places: Array) -> tuple[Array, Index]:
     """The distances and rows of the zones nearest to each place."""
-    apart, near = tree.query(places, list(range(1, min(NEIGHBOURS, tree.n) + 1)))
+    apart, near = tree.query(places, list(range(1, min(NEIGHBOURS, tree.n) + 1)), workers=-1)
     return np.asarray(apart), np.asarray(near)
 
 

@@ -9,7 +9,6 @@ import shapely
 
 from ..continuous.design import Design
 from ..continuous.optimum import FEW_TERMINALS
-from ..continuous.vans import van_fleets
 from ..data import geo
 from ..data.inputs import Inputs
 from ..data.terms import KINDS
@@ -29,7 +28,7 @@ DECIMALS = 6  # of a degree, as stored
 def assemble_network(inputs: Inputs, design: Design, layout: Layout) -> Network:
     scenario, zones = inputs.scenario, inputs.zones
     layout = _as_stored(layout, inputs)
-    priced = price_network(layout, inputs, van_fleets(zones, scenario))
+    priced = price_network(layout, inputs, design.fleets)
     terminals = pd.concat([layout.terminals, priced.terminals], axis=1)
     counts = {kind: int((terminals["kind"] == kind).sum()) for kind in KINDS}
     territories = draw_territories(layout, inputs.service_area, scenario.earth_radius)

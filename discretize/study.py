@@ -8,7 +8,7 @@ import pandas as pd
 from scipy.spatial import cKDTree
 
 from ..continuous.design import Design
-from ..continuous.vans import Fleet, van_fleets
+from ..continuous.vans import Fleet
 from ..data import geo
 from ..data.inputs import Inputs
 from ..data.terms import Array
@@ -23,7 +23,7 @@ from .candidates import (
     zone_parcels,
 )
 from .choice import nearest
-from .pieces import Pieces, cut_zones
+from .pieces import PIECES_PER_TERMINAL, Pieces, cut_zones
 from .siting_costs import VanCost
 
 SCATTERED_PLACES = 1_500  # offered to the kinds that have few terminals, besides the towns in use
@@ -123,9 +123,8 @@ def prepare_study(inputs: Inputs, design: Design) -> Study:
             "Check the volumes and the terminals' fixed costs, which are per day, or set "
             "sites.count.",
         )
-    fleets = van_fleets(zones, scenario)
-    pieces = cut_zones(inputs, _detail(inputs, fleets, max(wanted.values())))
-    return Study(inputs, design, fleets, pieces, listed, tuple(warnings))
+    pieces = cut_zones(inputs, _detail(inputs, design.fleets, max(wanted.values())))
+    return Study(inputs, design, design.fleets, pieces, listed, tuple(warnings))
 
 
 def _detail(inputs: Inputs, fleets: tuple[Fleet, ...], wanted: int) -> Array:
@@ -155,5 +154,7 @@ def _detail(inputs: Inputs, fleets: tuple[Fleet, ...], wanted: int) -> Array:
     if settings.allow_new:
         check_size(needed.sum(), "Raise sites.capacity.consolidation or sites.max_distance.")
     terminals = np.maximum(terminals, needed)
-    terminals *= 2 ** np.ceil(np.log2(max(wanted / (SLACK * terminals.sum()), 1)))
+    # Scattered towns need more terminals than their areas say, and are pieces already.
+    room = SLACK * min(terminals.sum() + len(zones) / PIECES_PER_TERMINAL, 2 * terminals.sum())
+    terminals *= 2 ** np.ceil(np.log2(max(wanted / room, 1)))
     return np.asarray(terminals * min(MOST_TERMINALS / terminals.sum(), 1))

@@ -4,6 +4,7 @@ from collections.abc import Collection
 from pathlib import Path
 
 import pandas as pd
+import pyarrow as pa
 
 # A spreadsheet runs a cell that starts like this. An apostrophe in front makes it text; one that
 # was there already is doubled, so that reading takes off exactly what writing put on.
@@ -17,6 +18,8 @@ def write_csv(table: pd.DataFrame, path: Path) -> None:
         risky = is_text & table[name].astype(str).str.contains(FORMULA_START)
         if risky.any():
             safe[name] = table[name].mask(risky, "'" + table[name].astype(str))
+    for name in table.select_dtypes("float64"):  # Arrow prints the same digits as pandas, faster
+        safe[name] = pa.array(table[name]).cast(pa.string()).to_numpy(zero_copy_only=False)
     safe.to_csv(path, index=False, encoding="utf-8", lineterminator="\r\n")
 
 

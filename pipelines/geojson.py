@@ -33,6 +33,10 @@ def _features(table: gpd.GeoDataFrame) -> Iterator[str]:
 
 
 def _geometries(shapes: gpd.GeoSeries) -> list[str]:
+    if (shapes.geom_type == "Point").all():  # the largest layer; this is five times as fast
+        places = shapely.get_coordinates(shapes).round(6).tolist()
+        if len(places) == len(shapes):
+            return [f'{{"type":"Point","coordinates":[{x!r},{y!r}]}}' for x, y in places]
     rounded = shapely.transform(np.asarray(shapes, object), lambda xy: xy.round(6))
     # GEOS prints some doubles with 17 digits; Python prints the shortest that reads back the same.
     return [

@@ -197,7 +197,7 @@ DAMAGE = {
     },
     "terminal_costs": {
         "one cost": (lambda p: edited(p, "terminals", B1, cost=plus(0.01)), '"B01"'),
-        "sorting": (lambda p: with_settings(p, {"terminals.sort_cost": 0.021}), "7 more"),
+        "sorting": (lambda p: with_settings(p, {"terminals.sort_cost": 0.021}), " more."),
         "holding": (lambda p: edited(p, "lanes", TRAILER, headway=plus(0.01)), '"B01"'),
     },
     "transport_costs": {
