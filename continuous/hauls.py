@@ -33,8 +33,10 @@ class Hauls:
 @dataclass(frozen=True)
 class Cells:
     of_zone: Index
+    zone_points: Array
+    zone_area: Array
+    radius: float  # of the earth
     points: Array
-    between: Array  # distance between two cells' centres
     reach: Array  # mean from a cell's customers (rows) to a cell's centre
     distances: Array  # mean between two cells' customers
     deferred: Array  # parcels a day between two cells
@@ -84,8 +86,10 @@ def make_cells(inputs: Inputs) -> Cells:
     ]
     return Cells(
         of_zone=labels,
+        zone_points=points,
+        zone_area=area,
+        radius=radius,
         points=centres,
-        between=between,
         reach=geo.reach(between, 2 * np.pi * spread[:, None]),
         distances=np.sqrt(between**2 + WITHIN_CELL * (spread[:, None] + spread)),
         deferred=flows_between(inputs.flows, *parts),

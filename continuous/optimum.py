@@ -15,7 +15,7 @@ from .system import Densities, System, long_haul, total_cost
 
 FEW_TERMINALS = 10  # under this many, a density says little
 MOST_LOOKS, SAME_COUNT = 8, 0.1
-MORE_BREAKBULKS = (1.0, 1.08, 1.16, 1.25, 1.35)
+MORE = (1.0, 1.08, 1.16, 1.25, 1.35)  # counts to try, over the one that the search found
 
 Trial = tuple[System, Densities, float | None]  # with the count that it holds one kind to
 
@@ -124,16 +124,17 @@ def _best_count(
     most = math.inf  # no more parents than children
     if kind != "consolidation" and kind not in counts:
         most = system.count("consolidation", densities["consolidation"]) * (1 + 1e-9)
-    many = FEW_TERMINALS <= count <= most
-    if many and (kind != "breakbulk" or kind in counts):
+    many, medians_up_to = FEW_TERMINALS <= count <= most, _most_medians(surroundings.cells)
+    if many and (kind == "airport" or (kind == "consolidation" and count > medians_up_to)):
         return system, densities, None
     if kind in counts:
         return _with_count(system, densities, kind, count, surroundings.cells)
     # A lone breakbulk needs no trailers, so it is a second optimum, far from the first.
     wholes = [1] * (kind == "breakbulk")
     if many:
-        more = {min(count * factor, most) for factor in MORE_BREAKBULKS}
-        trials = [_blurred_again(system, densities, n, surroundings) for n in sorted(more)]
+        top = min(most, medians_up_to) if count <= medians_up_to else most  # compare like with like
+        more = {math.floor(min(count * factor + 0.5, top)) for factor in MORE}
+        trials = [_blurred_again(system, densities, kind, n, surroundings) for n in sorted(more)]
     else:
         trials, wholes = [], [*wholes, *range(math.floor(count) - 1, math.ceil(count) + 3)]
     least = math.ceil(system.count(kind, np.full_like(system.area, system.least_density(kind))))
@@ -143,13 +144,13 @@ def _best_count(
 
 
 def _blurred_again(
-    system: System, densities: Densities, breakbulks: float, surroundings: Surroundings
+    system: System, densities: Densities, kind: str, count: float, surroundings: Surroundings
 ) -> Trial:
-    """A search under a fixed blur misses that more breakbulks stand closer to the cities."""
-    counts = {kind: system.count(kind, density) for kind, density in densities.items()}
-    counts["breakbulk"] = breakbulks
+    """A search under a fixed blur misses that more terminals stand closer to the cities."""
+    counts = {one: system.count(one, density) for one, density in densities.items()} | {kind: count}
     system, moved = _look_around(system, search.scaled_to(system, densities, counts), surroundings)
-    return system, search.scaled_to(system, moved, counts), breakbulks
+    moved = search.scaled_to(system, moved, counts)
+    return _with_count(system, moved, kind, count, surroundings.cells)
 
 
 def _with_count(
@@ -157,12 +158,16 @@ def _with_count(
 ) -> Trial:
     """The system with this many of one kind, and their distances set by the region's outline."""
     densities = search.scaled_to(system, densities, {kind: count})
-    # Airports go where ρ sends them; and medians need many cells to choose among.
-    if kind == "airport" or len(cells.points) < 3 * count:
+    if kind == "airport" or count > _most_medians(cells):  # airports go where ρ sends them
         return system, densities, count
     parcels = system.flow(kind).sum(axis=0) * system.area
-    found = medians(cells, cells.total(parcels), math.ceil(count))
+    found = medians(cells, parcels, math.ceil(count))
     stretch = found.reach / np.average(system.reach(kind, densities[kind]), weights=parcels)
     few = found if kind == "breakbulk" else system.few_breakbulks
     system = replace(system, stretch=system.stretch | {kind: stretch}, few_breakbulks=few)
     return system, densities, count
+
+
+def _most_medians(cells: Cells) -> int:
+    """Medians need many cells to choose among."""
+    return len(cells.points) // 3

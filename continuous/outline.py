@@ -1,16 +1,20 @@
 """Where terminals are few, the region's outline and its cities matter more than any density.
 
 One breakbulk in a long, thin state is much farther from its parcels than a disc of that area
-says. So the distances of a tier with few terminals are scaled to those of the best medians among
-the cells.
+says, and even among twenty, most territories end at a coast or a border. So the distances of such a
+tier are scaled to those of medians: chosen among the cells, then settled among the zones.
 """
 
 from dataclasses import dataclass
 
 import numpy as np
 
+from ..data import geo
 from ..data.terms import Array, Index
 from .hauls import Cells
+
+MOST_ZONES = 4000  # more are sampled
+STEPS = 12
 
 
 @dataclass(frozen=True)
@@ -21,16 +25,42 @@ class Medians:
 
 
 def medians(cells: Cells, parcels: Array, count: int) -> Medians:
-    """The distances that `count` terminals would give to these parcels in each cell."""
-    sites = _best_sites(cells.reach * parcels[:, None], count)
-    nearest = sites[cells.reach[:, sites].argmin(axis=1)]
+    """The distances that `count` terminals would give to these parcels in each zone."""
+    chosen = _best_sites(cells.reach * cells.total(parcels)[:, None], count)
+    sites, reach = _settled(cells.points[chosen], cells, parcels)
+    nearest = (cells.points @ sites.T).argmax(axis=1)
     flows = cells.deferred + 1e-12
-    between = cells.between[np.ix_(nearest, nearest)]
+    between = geo.distance_matrix(sites, sites, cells.radius)[np.ix_(nearest, nearest)]
     return Medians(
-        reach=float(np.average(cells.reach[np.arange(len(nearest)), nearest], weights=parcels)),
+        reach=reach,
         leaving=float(np.average(nearest[:, None] != nearest, weights=flows)),
         haul=float((flows * between).sum() / (flows * cells.distances).sum()),
     )
+
+
+def _settled(sites: Array, cells: Cells, parcels: Array) -> tuple[Array, float]:
+    """The sites after Weiszfeld's steps toward their zones, and the mean distance to them."""
+    zones, weights = _sample(cells, parcels)
+    points, area = cells.zone_points[zones], cells.zone_area[zones]
+
+    def served(sites: Array) -> tuple[Index, Array]:
+        nearest = (points @ sites.T).argmax(axis=1)
+        return nearest, geo.reach(geo.distance(points, sites[nearest], cells.radius), area)
+
+    nearest, reach = served(sites)
+    for _ in range(STEPS):
+        sites = geo.centres(points, weights / reach, np.unique(nearest, return_inverse=True)[1])
+        nearest, reach = served(sites)
+    return sites, float(np.average(reach, weights=weights))
+
+
+def _sample(cells: Cells, parcels: Array) -> tuple[Index, Array]:
+    """Zones and their weights: all of a few, or those at equal steps of parcels, cell by cell."""
+    if len(parcels) <= MOST_ZONES:
+        return np.arange(len(parcels)), parcels
+    order = np.argsort(cells.of_zone, kind="stable")
+    marks = (np.arange(MOST_ZONES) + 0.5) / MOST_ZONES * parcels.sum()
+    return order[np.searchsorted(np.cumsum(parcels[order]), marks)], np.ones(MOST_ZONES)
 
 
 def _best_sites(costs: Array, count: int) -> Index:

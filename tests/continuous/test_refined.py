@@ -1,7 +1,12 @@
-"""The refined design, on real counties."""
+"""The refined design, on real counties and on a strip."""
 
+import numpy as np
+import pandas as pd
 import pytest
 
+from parcelnet import plan_network
+from parcelnet.continuous.hauls import make_cells
+from parcelnet.continuous.outline import medians
 from parcelnet.continuous.solve import solve_densities
 from parcelnet.data.load import load_inputs
 from parcelnet.data.scenario import Scenario
@@ -29,3 +34,27 @@ def test_densities_times_areas_add_up_to_the_counts(subregions):
     for kind in ("consolidation", "airport", "breakbulk"):
         terminals = found.subregions[f"density_{kind}"] * found.subregions["area"]
         assert terminals.sum() == pytest.approx(found.counts[kind], rel=1e-6)
+
+
+@pytest.mark.parametrize("zones", [3000, 9000])
+@pytest.mark.parametrize("count", [1, 12, 60])
+def test_medians_on_an_even_strip_are_a_quarter_of_their_spacing_away(zones, count):
+    lon = np.linspace(10, 20, zones)
+    strip = pd.DataFrame({"lat": 1.0, "lon": lon, "area_sq_mi": 0.01, "population": 1000})
+    inputs = load_inputs(Scenario(demand={"crs": "EPSG:4326"}), strip)
+    found = medians(make_cells(inputs), np.ones(zones), count)
+    length = 10 * 69.08  # miles
+    assert found.reach == pytest.approx(length / (4 * count), rel=0.03)
+    assert found.leaving == pytest.approx(1 - 1 / count, abs=0.01)
+
+
+def test_with_dear_breakbulks_and_small_trucks_the_plan_is_near_the_design():
+    changes = {"terminals.breakbulk.fixed_cost": 90_000, "vehicles.truck.capacity": 800}
+    plan = plan_network(Scenario().replace(changes), shared("us/counties_2020.csv"))
+    continuous, planned = plan.costs["continuous"], plan.costs["planned"]
+    assert continuous["total"] == pytest.approx(planned["total"], rel=0.03)
+    for name, cost in planned.items():
+        if cost > 0.05 * planned["total"]:
+            assert continuous[name] == pytest.approx(cost, rel=0.1), name
+    # One remote terminal must not stop the search from closing airports.
+    assert plan.counts["planned"]["airport"] <= 1.1 * plan.counts["continuous"]["airport"]
