@@ -32,16 +32,17 @@ def resite_consolidation(
 ) -> Arrangement:
     """Better consolidation terminals: within reach of the open airports, or else of usable ones."""
     parents = {kind: placed.sites for kind, placed in standing.parents.items()}
-    airports = usable_airports(study)
+    # A terminal too far from the open airports to move in must still stay where one could open.
+    airports = [usable_airports(study)]
     if airports_stand and "airport" in parents:
-        airports = places(parents["airport"])
+        airports.append(places(parents["airport"]))
     counted = study.inputs.scenario.sites.count.consolidation is not None
     consolidation = {}
     for network, placed in standing.consolidation.items():
         count, offered = len(placed.sites) if counted else None, _unlisted(placed.sites)
         task = consolidation_task(study, network, count, offered, parents, standing.largest)
         choice, start = task.choice, task.find(placed.sites)
-        shunned = shunned_sites(study, task, choice.sites[start], airports)
+        shunned = sum(shunned_sites(study, task, choice.sites[start], some) for some in airports)
         surcharge = SHUN * typical_cost(choice, start) * shunned
         choice = replace(choice, fixed=choice.fixed + surcharge)
         choice = replace(choice, fewest=max(choice.fewest, fewest_sites(choice)))
