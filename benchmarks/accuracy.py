@@ -8,8 +8,8 @@ Each case is planned and validated. `--plain` sets `continuous.refine = false`.
 import argparse
 
 from parcelnet import Scenario, plan_network, validate_plan
-
-LARGE = 0.05  # share of the routed total above which a component is judged
+from parcelnet.continuous.optimum import FEW_TERMINALS
+from parcelnet.validate.audit_accuracy import LARGE_COMPONENT, TIERS
 
 CASES = {
     "default": {},
@@ -37,19 +37,28 @@ CASES = {
         "terminals.breakbulk.fixed_cost": 15_000,
         "terminals.airport.fixed_cost": 30_000,
     },
+    "no-express": {"demand.express": 0},
+    "texas": {"demand.states": ["TX"]},
+    "florida": {"demand.states": ["FL"]},
+    "mountains": {"demand.states": ["AZ", "CO", "ID", "MT", "NM", "UT", "WY"]},
 }
 
 
-def errors(estimate: dict[str, float], routed: dict[str, float]) -> str:
-    """The total's error, and that of the worst large component."""
+def errors(estimate: dict[str, float], routed: dict[str, float], exempt: set[str]) -> str:
+    """The total's error, and that of the worst large component; a worse exempt one in brackets."""
     error = {
         name: estimate[name] / cost - 1
         for name, cost in routed.items()
-        if cost > LARGE * routed["total"]
+        if cost > LARGE_COMPONENT * routed["total"]
     }
     total = error.pop("total")
-    worst = max(error, key=lambda name: abs(error[name]))
-    return f"{total:+.1%} | {error[worst]:+.1%} `{worst}`"
+    cells = []
+    for name in sorted(error, key=lambda name: -abs(error[name])):
+        if name not in exempt:
+            cells.insert(0, f"{error[name]:+.1%} `{name}`")
+            break
+        cells = cells or [f"({error[name]:+.1%} `{name}`)"]
+    return f"{total:+.1%} | {' '.join(cells)}"
 
 
 def main() -> None:
@@ -68,10 +77,12 @@ def main() -> None:
         if not found.passed:
             raise SystemExit(f"{name}: {[c for c in found.checks if c.status == 'fail']}")
         routed, (low, high) = found.costs["routed"], found.intervals["local"]
+        few = [kind for kind in TIERS if 0 < plan.counts["planned"][kind] < FEW_TERMINALS]
+        exempt = {component for kind in few for component in TIERS[kind]}
         cells = [
             f"{routed['total'] / 1e6:.1f} M",
             f"{(high - low) / 2 / routed['local']:.1%}",
-            *(errors(found.costs[stage], routed) for stage in ("continuous", "planned")),
+            *(errors(found.costs[stage], routed, exempt) for stage in ("continuous", "planned")),
             f"{found.certificate['gap']:.2%}",
         ]
         print(f"| {name} | {' | '.join(cells)} |", flush=True)
