@@ -34,15 +34,24 @@ def chances(sizes: Array, count: int) -> Array:
     return result
 
 
-def systematic(chance: Array, order: Index, start: float) -> Index:
-    """The units under marks one apart, along their chances laid end to end in this order.
+def pivotal(chance: Array, order: Index, random: np.random.Generator) -> Index:
+    """A sample with exactly these chances, in which every stretch of the order gets its share.
 
-    The marks begin at `start`, between 0 and 1. Every stretch of the order gets its share.
+    Neighbours duel for their joint chance (the ordered pivotal method). Marks at equal steps would
+    spread as well, but they allow so few samples that an interval's coverage is a matter of luck.
     """
-    free = order[chance[order] < 1]
-    marks = start + np.arange(round(chance[free].sum()))
-    hit = free[np.searchsorted(np.cumsum(chance[free])[:-1], marks, side="right")]
-    return np.union1d(np.flatnonzero(chance >= 1), hit)
+    chosen, holder, held = np.flatnonzero(chance >= 1).tolist(), 0, 0.0
+    for unit in order[(chance[order] > 0) & (chance[order] < 1)]:
+        joint = held + chance[unit]
+        if joint < 1:
+            holder, held = holder if random.random() * joint < held else unit, joint
+        else:
+            holder_wins = random.random() * (2 - joint) < 1 - chance[unit]
+            chosen.append(holder if holder_wins else unit)
+            holder, held = unit if holder_wins else holder, joint - 1
+    if random.random() < held:
+        chosen.append(holder)
+    return np.sort(np.array(chosen, np.intp))
 
 
 class Weights:

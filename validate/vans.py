@@ -17,7 +17,7 @@ from ..discretize.local import plan_vans
 from .district_routes import DistrictProblem, RoutedDistrict, Run, route_district
 from .districts import District, cut_districts
 from .jobs import Runner
-from .sampling import Weights, chances, margin, systematic
+from .sampling import Weights, chances, margin, pivotal
 from .territories import Served, served_by
 
 SEARCH = {"quick": 0.15, "standard": 1.0, "full": 1.0}  # the router's effort
@@ -57,11 +57,16 @@ class Frame:
     order: Index  # from dense country to thin
     totals: Array  # of what `_known` measures
 
-    def sample(self, count: int, seed: int, doublings: int = 0) -> tuple[Index, Array]:
-        """The districts chosen, and their chances. A doubled sample keeps most of the first."""
-        start = np.random.default_rng([seed, zlib.crc32(self.fleet.encode())]).random()
-        chance = chances(self.sizes, count * 2**doublings)
-        chosen = systematic(chance, self.order, start * 2**doublings % 1)
+    def sample(self, count: int, seed: int, doubled: bool = False) -> tuple[Index, Array]:
+        """The districts chosen, and their chances. A sample is drawn from its own double."""
+        random = np.random.default_rng([seed, zlib.crc32(self.fleet.encode())])
+        larger = chances(self.sizes, 2 * count)
+        chosen = pivotal(larger, self.order, random)
+        if doubled:
+            return chosen, larger[chosen]
+        chance, among = chances(self.sizes, count), np.zeros(len(larger))
+        among[chosen] = chance[chosen] / larger[chosen]
+        chosen = pivotal(among, self.order, random)
         return chosen, chance[chosen]
 
 
@@ -78,10 +83,8 @@ def route_vans(
     frames = district_frames(layout, zones, scenario)
     counts = sample_sizes(frames, effort)
     answers: Answers = {}
-    for doublings in range(2 if effort == "standard" else 1):
-        samples = [
-            f.sample(n, scenario.seed, doublings) for f, n in zip(frames, counts, strict=True)
-        ]
+    for doubled in (False, True) if effort == "standard" else (False,):
+        samples = [f.sample(n, scenario.seed, doubled) for f, n in zip(frames, counts, strict=True)]
         problems = {
             frame.ids[row]: DistrictProblem(
                 district.territory, district.cuts, scenario, SEARCH[effort]

@@ -3,7 +3,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from parcelnet.validate.sampling import Weights, chances, margin, systematic
+from parcelnet.validate.sampling import Weights, chances, margin, pivotal
 
 
 def test_a_unit_too_large_for_a_chance_is_certain():
@@ -14,11 +14,18 @@ def test_a_unit_too_large_for_a_chance_is_certain():
 def test_each_unit_is_drawn_as_often_as_its_chance_says(seed, count):
     random = np.random.default_rng(seed)
     chance, order = chances(random.lognormal(0, 1.5, 12), count), random.permutation(12)
-    samples = [systematic(chance, order, start) for start in (np.arange(200) + 0.5) / 200]
+    samples = [pivotal(chance, order, random) for _ in range(1000)]
     assert {len(sample) for sample in samples} == {min(count, 12)}
-    assert np.bincount(np.concatenate(samples), minlength=12) / 200 == pytest.approx(
-        chance, abs=0.01
-    )
+    assert np.bincount(np.concatenate(samples), minlength=12) / 1000 == pytest.approx(
+        chance, abs=0.065
+    )  # four standard errors
+
+
+def test_equal_chances_give_one_unit_from_each_stretch_of_the_order():
+    order, random = np.arange(40)[::-1], np.random.default_rng(0)
+    samples = [pivotal(np.full(40, 0.25), order, random) for _ in range(20)]
+    assert all((sample // 4).tolist() == list(range(10)) for sample in samples)
+    assert len({tuple(sample) for sample in samples}) == 20
 
 
 def sampled(seed, units, count):
@@ -27,7 +34,7 @@ def sampled(seed, units, count):
     known = np.column_stack([size, random.normal(1, 0.1, (units, 2))])
     cost = size * random.normal(1, 0.03, units) + 0.2 * known[:, 1]
     chance = chances(size, count)
-    rows = systematic(chance, np.argsort(size), random.random())
+    rows = pivotal(chance, np.argsort(size), random)
     return Weights(chance[rows], known[rows], known.sum(axis=0)), known, cost, rows
 
 
