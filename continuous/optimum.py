@@ -161,7 +161,8 @@ def _with_count(
     if kind == "airport" or count > _most_medians(cells):  # airports go where ρ sends them
         return system, densities, count
     parcels = system.flow(kind).sum(axis=0) * system.area
-    found = medians(cells, parcels, math.ceil(count))
+    pull = system.leaning(system.scenario.vehicles.trailer) if kind == "breakbulk" else 0.0
+    found = medians(cells, parcels, math.ceil(count), pull)
     stretch = found.reach / np.average(system.reach(kind, densities[kind]), weights=parcels)
     few = found if kind == "breakbulk" else system.few_breakbulks
     system = replace(system, stretch=system.stretch | {kind: stretch}, few_breakbulks=few)

@@ -12,9 +12,10 @@ import numpy as np
 from ..data import geo
 from ..data.terms import Array, Index
 from .hauls import Cells
+from .tours import TINY
 
 MOST_ZONES = 4000  # more are sampled
-STEPS = 12
+STEPS = 20
 
 
 @dataclass(frozen=True)
@@ -24,10 +25,13 @@ class Medians:
     haul: float  # distance between their terminals, over that between their customers
 
 
-def medians(cells: Cells, parcels: Array, count: int) -> Medians:
-    """The distances that `count` terminals would give to these parcels in each zone."""
+def medians(cells: Cells, parcels: Array, count: int, pull: float = 0.0) -> Medians:
+    """The distances that `count` terminals would give to these parcels in each zone.
+
+    `pull` weighs the distance between terminals, for deferred parcels, against that to them.
+    """
     chosen = _best_sites(cells.reach * cells.total(parcels)[:, None], count)
-    sites, reach = _settled(cells.points[chosen], cells, parcels)
+    sites, reach = _settled(cells.points[chosen], cells, parcels, pull)
     nearest = (cells.points @ sites.T).argmax(axis=1)
     flows = cells.deferred + 1e-12
     between = geo.distance_matrix(sites, sites, cells.radius)[np.ix_(nearest, nearest)]
@@ -38,8 +42,8 @@ def medians(cells: Cells, parcels: Array, count: int) -> Medians:
     )
 
 
-def _settled(sites: Array, cells: Cells, parcels: Array) -> tuple[Array, float]:
-    """The sites after Weiszfeld's steps toward their zones, and the mean distance to them."""
+def _settled(sites: Array, cells: Cells, parcels: Array, pull: float) -> tuple[Array, float]:
+    """The sites after Weiszfeld's steps toward their zones and each other; and their reach."""
     zones, weights = _sample(cells, parcels)
     points, area = cells.zone_points[zones], cells.zone_area[zones]
 
@@ -47,9 +51,17 @@ def _settled(sites: Array, cells: Cells, parcels: Array) -> tuple[Array, float]:
         nearest = (points @ sites.T).argmax(axis=1)
         return nearest, geo.reach(geo.distance(points, sites[nearest], cells.radius), area)
 
+    both_ways = cells.deferred + cells.deferred.T
+    both_ways *= pull * weights.sum() / (both_ways.sum() + TINY)
     nearest, reach = served(sites)
     for _ in range(STEPS):
-        sites = geo.centres(points, weights / reach, np.unique(nearest, return_inverse=True)[1])
+        member = np.eye(len(sites))[(cells.points @ sites.T).argmax(axis=1)]
+        apart = geo.distance_matrix(sites, sites, cells.radius) + reach.min()
+        lanes = member.T @ both_ways @ member / apart
+        np.fill_diagonal(lanes, TINY)  # a site that nothing pulls stays
+        toward = lanes @ sites
+        np.add.at(toward, nearest, points * (weights / reach)[:, None])
+        sites = toward / np.linalg.norm(toward, axis=1, keepdims=True)
         nearest, reach = served(sites)
     return sites, float(np.average(reach, weights=weights))
 

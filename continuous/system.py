@@ -16,7 +16,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..data.geo import MEAN_RADIUS
-from ..data.scenario import Scenario
+from ..data.scenario import Scenario, Vehicle
 from ..data.terms import SIDES, Array
 from .empties import random_imbalance, rounded_deviation
 from .hauls import Hauls
@@ -65,16 +65,20 @@ class System:
         used = {"airport": self.express.any(), "breakbulk": self.deferred.any()}
         return [kind for kind in used if used[kind]]
 
-    @property
-    def pull(self) -> float:
-        """Optimised airports lean toward the hub, the more as flying is dearer than trucking."""
+    def leaning(self, hauler: Vehicle) -> float:
+        """Optimised parents lean toward their long haul: its rate over the trucks', up to 1."""
         if not self.refine or self.scenario.sites.method != "optimized":
             return 0.0
-        flying, trucking = (
+        hauling, trucking = (
             vehicle.cost_per_distance * vehicle.circuity / vehicle.capacity
-            for vehicle in (self.scenario.vehicles.aircraft, self.scenario.vehicles.truck)
+            for vehicle in (hauler, self.scenario.vehicles.truck)
         )
-        return PULL * min(flying / (trucking + TINY), 1)
+        return min(hauling / (trucking + TINY), 1)
+
+    @property
+    def pull(self) -> float:
+        """The share of its reach by which an airport is nearer the hub."""
+        return PULL * self.leaning(self.scenario.vehicles.aircraft)
 
     def flow(self, kind: str) -> Array:
         if kind == "consolidation":

@@ -58,3 +58,13 @@ def test_with_dear_breakbulks_and_small_trucks_the_plan_is_near_the_design():
             assert continuous[name] == pytest.approx(cost, rel=0.1), name
     # One remote terminal must not stop the search from closing airports.
     assert plan.counts["planned"]["airport"] <= 1.1 * plan.counts["continuous"]["airport"]
+
+
+def test_two_breakbulks_on_a_strip_lean_together_as_worked_by_hand():
+    # Half of each site's parcels cross, so on a strip of length L it moves in by pull·L/8.
+    pull, lon = 0.6, np.linspace(10, 20, 200)
+    strip = pd.DataFrame({"lat": 1.0, "lon": lon, "area_sq_mi": 100, "population": 1000})
+    inputs = load_inputs(Scenario(demand={"crs": "EPSG:4326"}), strip)
+    found = medians(make_cells(inputs), np.ones(200), 2, pull)
+    assert found.reach == pytest.approx(694.3 / 8 * (1 + pull**2 / 4), rel=0.02)
+    assert found.haul == pytest.approx(0.5 * (1 / 2 - pull / 4) / (1 / 3), rel=0.03)
