@@ -20,9 +20,9 @@ from parcelnet.data.scenario import Scenario
 from parcelnet.discretize.network import layout_of
 from parcelnet.pipelines.planning import plan_network
 from parcelnet.validate.district_routes import DistrictProblem, district_customers, tour_problem
-from parcelnet.validate.polish import Routes, WholeProblem
 from parcelnet.validate.router import TourProblem, solve_tours, solve_whole
 from parcelnet.validate.vans import district_frames
+from parcelnet.validate.whole_problem import Routes, WholeProblem
 
 
 def length(problem: TourProblem, tours: Routes) -> float:

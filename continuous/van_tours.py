@@ -24,14 +24,14 @@ from .tours import TINY, Tier, stops_in_shift
 class Shape:
     """Pure numbers of geometry, fitted to routed synthetic points by tools/calibrate_vans.py."""
 
-    stretch: float = 1.194  # a long tour's step over that of `tour_constant`, which includes S
-    lead: float = 3.345
-    lag: float = 10.657
-    slack: float = 0.178  # share of a van left unused beside the depot
-    spare_stops: float = 0.16  # left unused of a load or a shift
-    overshoot: float = 0.12  # of a tour's far end beyond r, in tour widths
-    between: float = 0.777  # from a delivery's end to a pickup's start, in tour widths
-    choice: float = 0.243  # how fast that falls as one side outnumbers the other
+    stretch: float = 1.178  # a long tour's step over that of `tour_constant`, which includes S
+    lead: float = 22.604
+    lag: float = 87.014
+    slack: float = 0.099  # share of a van left unused beside the depot
+    spare_stops: float = 0.376  # left unused of a load or a shift
+    overshoot: float = 0.682  # of a tour's far end beyond r, in tour widths
+    between: float = 0.728  # from a delivery's end to a pickup's start, in tour widths
+    choice: float = 0.0  # how fast that falls as one side outnumbers the other
 
 
 SHAPE = Shape()

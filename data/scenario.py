@@ -221,7 +221,7 @@ class Terminals(Section):
 
 class ValidationSettings(Section):
     router: Annotated[Literal["pyvrp", "ortools"], ANY_CASE] = "pyvrp"
-    """ "pyvrp" polishes the van tours that OR-Tools builds; "ortools" leaves them as built."""
+    """ "pyvrp" anneals and polishes the tours that OR-Tools builds; "ortools" uses it alone."""
 
 
 class Scenario(Section):

@@ -4,12 +4,13 @@
 
 Each case is an invented round territory, even or with towns, and an invented van. One district of
 it is routed as a validation would. No real data is read. The script prints `van_tours.Shape` and
-`spacing.LOCALITY`, and the errors that remain. Routing takes some eight CPU minutes; `--keep` saves
+`spacing.LOCALITY`, and the errors that remain. Routing takes several minutes; `--keep` saves
 the routes in a file of your own, for another fit.
 """
 
 import argparse
 import pickle
+from concurrent.futures import ProcessPoolExecutor
 from dataclasses import astuple, dataclass, fields, replace
 from pathlib import Path
 
@@ -197,10 +198,10 @@ def main() -> None:
     arguments = parser.parse_args()
     kept = arguments.keep is not None and arguments.keep.exists()
     cases: list[Case] = pickle.loads(arguments.keep.read_bytes()) if kept else []
-    for seed in range(len(cases), arguments.cases):
-        cases.append(route(seed))
-        if arguments.keep:
-            arguments.keep.write_bytes(pickle.dumps(cases))
+    with ProcessPoolExecutor() as pool:
+        cases += pool.map(route, range(len(cases), arguments.cases))
+    if arguments.keep:
+        arguments.keep.write_bytes(pickle.dumps(cases))
     fits = {locality: fit(cases, locality) for locality in LOCALITIES}
     locality = min(fits, key=lambda tried: fits[tried][1])
     shape, _, table = fits[locality]

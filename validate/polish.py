@@ -1,53 +1,20 @@
-"""A tour problem in whole numbers, and PyVRP's improvement of its tours."""
+"""PyVRP's improvement of tours."""
 
 import warnings
-from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 import pyvrp
-from numpy.typing import NDArray
 from pyvrp import search
 from pyvrp.exceptions import PenaltyBoundWarning
 from pyvrp.stop import MaxIterations
 
-from ..data.terms import Index
+from .whole_problem import RESOLUTION, Routes, WholeProblem
 
-Whole = NDArray[np.int64]
-Routes = list[list[int]]
-
-RESOLUTION = 1_000_000  # whole units in the dearest arc, in a shift, and at least in a vehicle
-ROUNDS = 2  # of iterated local search, each with one iteration a stop at the usual effort
+ROUNDS, ITERATIONS = 2, 75  # of iterated local search, and in each at the usual effort
 NEIGHBOURS = 12
 PENALTY = 0.7  # at first, an excess of 1% over a limit costs this many percent of a tour
 MOVES = (search.Relocate1, search.Relocate2, search.Relocate3, search.Swap11, search.SwapTails)
-
-
-@dataclass(frozen=True)
-class WholeProblem:
-    """Place 0 is the depot. Arcs into it are free, as tours are open."""
-
-    costs: Whole  # place to place
-    durations: Whole | None  # the same, with the time at the stop reached; a shift is RESOLUTION
-    loads: Whole  # a row for each limit, the count of stops included, and a column for each place
-    limits: Whole
-
-    @property
-    def stops(self) -> int:
-        return len(self.costs) - 1
-
-    def tours_needed(self) -> float:
-        """A low estimate, from the limits and from each stop's nearest neighbour."""
-        needed = float((self.loads.sum(axis=1) / self.limits).max())
-        if self.durations is None or self.stops < 2:
-            return needed
-        steps = np.partition(self.durations[1:, 1:], 1, axis=0)[1]
-        return max(needed, float((steps / (RESOLUTION - self.durations[0, 1:] + steps + 1)).sum()))
-
-    def among(self, places: Index) -> "WholeProblem":
-        arcs = np.ix_(places, places)
-        durations = None if self.durations is None else self.durations[arcs]
-        return WholeProblem(self.costs[arcs], durations, self.loads[:, places], self.limits)
 
 
 def pyvrp_data(whole: WholeProblem, vehicles: int) -> pyvrp.ProblemData:
@@ -84,7 +51,7 @@ def polish(whole: WholeProblem, tours: Routes, effort: float, seed: int) -> Rout
         ((rate / whole.limits).tolist(), rate / RESOLUTION, 0.0),
         pyvrp.PenaltyParams(solutions_between_updates=20, min_penalty=1e-6, max_penalty=1e9),
     )
-    iterations = int(effort * max(whole.stops, 50))
+    iterations = int(effort * ITERATIONS)
     settings = pyvrp.IteratedLocalSearchParams(
         history_length=1 + iterations // 100, exhaustive_on_best=False
     )

@@ -1,7 +1,7 @@
-"""Open tours from one depot: built by OR-Tools, then polished by PyVRP.
+"""Open tours from one depot: built by OR-Tools, annealed, then polished by PyVRP.
 
-Both solvers see the same whole-number problem, rounded so that a tour they accept also obeys the
-real limits. Both stop on work done, so a problem always has the same answer.
+All three see the same whole-number problem, rounded so that a tour they accept also obeys the
+real limits. All stop on work done, so a problem always has the same answer.
 """
 
 from dataclasses import dataclass
@@ -11,7 +11,9 @@ import numpy as np
 from ortools.constraint_solver import pywrapcp, routing_enums_pb2
 
 from ..data.terms import Array, Index
-from .polish import RESOLUTION, Routes, WholeProblem, polish
+from .polish import polish
+from .strings import anneal
+from .whole_problem import RESOLUTION, Routes, WholeProblem
 
 LONG_TOUR = 35  # stops; beyond it, savings leave too many tours part full
 MOST_SEARCHED = 200  # stops; beyond it, OR-Tools alone improves one tour at a time
@@ -57,7 +59,7 @@ def solve_tours(problem: TourProblem) -> Routes:
 def solve_whole(whole: WholeProblem, router: str, effort: float, seed: int) -> Routes:
     """Tours for a problem in whole numbers, each of whose stops can be served alone."""
     if router == "pyvrp":
-        return polish(whole, _build(whole, 0), effort, seed)
+        return polish(whole, anneal(whole, _build(whole, 0), effort, seed), effort, seed)
     if whole.stops <= MOST_SEARCHED:
         return _build(whole, effort)
     return [part for tour in _build(whole, 0) for part in _reorder(whole, tour, effort)]

@@ -9,7 +9,9 @@ from scipy.optimize import linear_sum_assignment
 from scipy.spatial.distance import cdist
 
 from parcelnet.validate.router import TourProblem, solve_tours
+from parcelnet.validate.strings import anneal
 from parcelnet.validate.transportation import match
+from parcelnet.validate.whole_problem import WholeProblem
 
 ROUTERS = ["pyvrp", "ortools"]
 
@@ -109,6 +111,17 @@ def test_long_tours_are_repeatable_and_near_the_known_length_of_a_random_tour(ro
     assert all(allowed(problem, tour) for tour in tours)
     # The shortest closed tour through n random points of an area A is near 0.76·√(nA) at this n.
     assert sum(length(problem, tour) for tour in tours) < 0.9 * np.sqrt(240 * 100**2)
+
+
+def test_annealing_alone_turns_a_shuffled_grid_into_nearly_one_step_a_stop():
+    places = np.vstack([[-1, 0], np.mgrid[0:8, 0:8].reshape(2, -1).T])
+    costs = np.rint(1000 * cdist(places, places)).astype(np.int64)
+    costs[:, 0] = 0
+    whole = WholeProblem(costs, None, np.ones((1, 65), np.int64), np.array([64]))
+    shuffled = (1 + np.random.default_rng(0).permutation(64)).tolist()
+    tours = anneal(whole, [shuffled], 1.0, 0)
+    assert sorted(stop for tour in tours for stop in tour) == list(range(1, 65))
+    assert sum(costs[[0, *tour[:-1]], tour].sum() for tour in tours) <= 1.05 * 64_000
 
 
 @given(seed=st.integers(0, 10**6), unit=st.sampled_from([1, 0.37, 1e-6]))
