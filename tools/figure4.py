@@ -220,7 +220,7 @@ def findings(results: Results) -> list[tuple[str, str, str, str]]:
             "Cost is flat near the best layout, and two networks offer more sites than one needs. "
             "The existing networks here are well-sited `none` plans; a real carrier's may be "
             "further from a redesign. Closing and enlarging terminals are taken as free."
-            + (gaps < 0).any()
+            + bool((gaps < 0).any())
             * " Where merging comes out cheaper, the search for a fresh design missed a better "
             "layout, or the merged one leaves more terminals beyond the airport radius.",
         ),
