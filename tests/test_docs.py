@@ -38,6 +38,8 @@ def run_command(words):
         words = [*words, "--effort", "quick"]
     if words[0] in ("run", "validate", "compare"):
         words = [*words, "--workers", "1"]
+    if words[0] == "compare" and "--sitings" not in words:
+        words = [*words, "--sitings", "1"]
     result = CliRunner().invoke(app, words)
     assert result.exit_code == 0, (words, result.output, result.exception)
 
