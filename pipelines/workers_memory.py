@@ -112,7 +112,7 @@ def code_version() -> str:
     source = [
         path.read_text(encoding="utf-8")
         for stage in STAGES
-        for path in sorted((package / stage).glob("*.py"))
+        for path in sorted((package / stage).rglob("*.py"))
     ]
     return _hash([source, metadata.version("ortools"), metadata.version("pyvrp")])
 

@@ -14,19 +14,25 @@ LAYERS = ["data", "continuous", "discretize", "validate", "pipelines"]
 
 
 def nodes(layer):
-    for path in (ROOT / layer).glob("*.py"):
+    for path in (ROOT / layer).rglob("*.py"):
         for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
-            yield path.name, node
+            yield path.relative_to(ROOT), node
 
 
 @pytest.mark.parametrize("layer", LAYERS)
 def test_imports_run_one_way(layer):
     allowed = LAYERS[: LAYERS.index(layer)]
-    for name, node in nodes(layer):
-        if isinstance(node, ast.ImportFrom) and node.level == 2:
-            assert (node.module or node.names[0].name).split(".")[0] in allowed, name
+    for path, node in nodes(layer):
+        if isinstance(node, ast.ImportFrom) and node.level >= len(path.parts):
+            assert (node.module or node.names[0].name).split(".")[0] in allowed, path
         elif isinstance(node, ast.Import | ast.ImportFrom):
-            assert "parcelnet" not in ast.unparse(node), name
+            assert "parcelnet" not in ast.unparse(node), path
+
+
+@pytest.mark.parametrize("layer", LAYERS)
+def test_every_package_says_what_belongs_in_it(layer):
+    for folder in {path.parent for path in (ROOT / layer).rglob("*.py")}:
+        assert ast.get_docstring(ast.parse((folder / "__init__.py").read_text("utf-8"))), folder
 
 
 @pytest.mark.parametrize("layer", LAYERS[1:4])
