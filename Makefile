@@ -2,7 +2,7 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
 
-.PHONY: run test
+.PHONY: run test test-slow
 
 # Pass options with ARGS: make run ARGS='--set demand.states=["OH"]'
 run: $(VENV)/.installed
@@ -12,7 +12,10 @@ test: $(VENV)/.installed-dev
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/python tools/typecheck.py
-	$(BIN)/pytest -n auto --dist loadfile
+	$(BIN)/pytest -n auto --dist loadfile -m "not slow"
+
+test-slow: $(VENV)/.installed-dev
+	$(BIN)/pytest -n auto --dist loadfile -m slow
 
 $(BIN)/python:
 	$(PYTHON) -m venv $(VENV)

@@ -5,8 +5,8 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from .data.errors import InputError
-    from .data.scenario import Scenario
-    from .pipelines.compare import compare_scenarios
+    from .data.scenario.settings import Scenario
+    from .pipelines.compare.scenarios import compare_scenarios
     from .pipelines.plan import Plan, load_plan
     from .pipelines.planning import plan_network, validate_plan
     from .validate.result import Validation
@@ -26,9 +26,9 @@ __all__ = [
 _HOMES = {
     "InputError": "data.errors",
     "Plan": "pipelines.plan",
-    "Scenario": "data.scenario",
+    "Scenario": "data.scenario.settings",
     "Validation": "validate.result",
-    "compare_scenarios": "pipelines.compare",
+    "compare_scenarios": "pipelines.compare.scenarios",
     "load_plan": "pipelines.plan",
     "plan_network": "pipelines.planning",
     "validate_plan": "pipelines.planning",

@@ -9,7 +9,7 @@ import argparse
 
 from parcelnet import Scenario, plan_network, validate_plan
 from parcelnet.continuous.optimum import FEW_TERMINALS
-from parcelnet.validate.audit_accuracy import LARGE_COMPONENT, TIERS
+from parcelnet.validate.audit.accuracy import LARGE_COMPONENT, TIERS
 
 CASES = {
     "default": {},

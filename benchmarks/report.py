@@ -15,7 +15,7 @@ from pathlib import Path
 from playwright.sync_api import Browser, sync_playwright
 
 from parcelnet import load_plan
-from parcelnet.pipelines.report import render_report
+from parcelnet.pipelines.report.render import render_report
 
 # Reading a pixel back waits until the canvas has really been painted.
 PAINTED = "document.getElementById('map')?.getContext('2d').getImageData(0, 0, 1, 1).width"

@@ -16,13 +16,17 @@ import numpy as np
 import pyvrp
 import vrplib
 
-from parcelnet.data.scenario import Scenario
+from parcelnet.data.scenario.settings import Scenario
 from parcelnet.discretize.network import layout_of
 from parcelnet.pipelines.planning import plan_network
-from parcelnet.validate.district_routes import DistrictProblem, district_customers, tour_problem
-from parcelnet.validate.router import TourProblem, solve_tours, solve_whole
-from parcelnet.validate.vans import district_frames
-from parcelnet.validate.whole_problem import Routes, WholeProblem
+from parcelnet.validate.routing.integer_problem import IntegerProblem, Routes
+from parcelnet.validate.routing.router import TourProblem, solve_tours, solve_whole
+from parcelnet.validate.vans.district_routes import (
+    DistrictProblem,
+    district_customers,
+    tour_problem,
+)
+from parcelnet.validate.vans.estimate import district_frames
 
 
 def length(problem: TourProblem, tours: Routes) -> float:
@@ -84,7 +88,7 @@ def cvrp(folder: Path) -> None:
         instance = vrplib.read_instance(path)
         known = vrplib.read_solution(path.with_suffix(".sol"))["cost"]
         costs = np.rint(instance["edge_weight"]).astype(np.int64)
-        whole = WholeProblem(
+        whole = IntegerProblem(
             costs, None, instance["demand"][None], np.array([instance["capacity"]])
         )
         start = time.process_time()

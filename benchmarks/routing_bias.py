@@ -12,13 +12,13 @@ import numpy as np
 import pandas as pd
 
 from parcelnet.continuous.vans import van_fleets
-from parcelnet.data.scenario import Scenario
+from parcelnet.data.scenario.settings import Scenario
 from parcelnet.data.terms import Array
-from parcelnet.discretize.local import plan_vans
 from parcelnet.discretize.network import layout_of
+from parcelnet.discretize.pricing.vans import plan_vans
 from parcelnet.pipelines.planning import plan_network
-from parcelnet.validate.district_routes import DistrictProblem, empty_moves, route_district
-from parcelnet.validate.vans import Answers, Frame, district_frames, estimate, sample_sizes
+from parcelnet.validate.vans.district_routes import DistrictProblem, empty_moves, route_district
+from parcelnet.validate.vans.estimate import Answers, Frame, district_frames, estimate, sample_sizes
 
 COMPONENTS = ("local", "repositioning")
 

@@ -49,10 +49,10 @@ class Problem:
 
 def ours(problem: Problem, _: float) -> Index:
     """The centroid rule, then the two searches that a plan gives its consolidation terminals."""
-    from parcelnet.discretize.centroids import centroid_sites, match
-    from parcelnet.discretize.choice import Choice, straight_lines
-    from parcelnet.discretize.search import improve
-    from parcelnet.discretize.siting import QUICK, thorough
+    from parcelnet.discretize.location.annealing import improve
+    from parcelnet.discretize.location.choice import Choice, straight_lines
+    from parcelnet.discretize.siting.centroids import centroid_sites, match
+    from parcelnet.discretize.siting.placement import QUICK, thorough
 
     points, people, size = problem.points, problem.people, len(problem.people)
     deserved = problem.area * (geo.MEAN_RADIUS * people / problem.area / (2 * SITE_COST)) ** (2 / 3)

@@ -19,9 +19,9 @@ import psutil
 
 from parcelnet.continuous.solve import solve_densities
 from parcelnet.data.load import load_inputs
-from parcelnet.data.scenario_file import load_scenario
+from parcelnet.data.scenario.file import load_scenario
 from parcelnet.discretize.assemble import assemble_network
-from parcelnet.discretize.siting import place_terminals
+from parcelnet.discretize.siting.placement import place_terminals
 from parcelnet.pipelines.plan import as_plan, load_plan
 from parcelnet.pipelines.planning import validate_plan
 

@@ -28,4 +28,3 @@ class Design:
     """Cost a day by component."""
     deferred_by_air: float
     """Deferred parcels flown a day."""
-    warnings: tuple[str, ...]

@@ -44,6 +44,8 @@ def _transport(costs: Array, supplies: Array, needs: Array) -> Array:
     solver.setOptionValue("presolve", "off")
     solver.passModel(problem)
     solver.run()
+    if (status := solver.getModelStatus()) != highspy.HighsModelStatus.kOptimal:
+        raise RuntimeError(f"HiGHS found no empty moves: {solver.modelStatusToString(status)}")
     return np.reshape(solver.getSolution().col_value, costs.shape)
 
 

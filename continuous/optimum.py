@@ -7,10 +7,10 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ..data.terms import SIDES, Array
-from . import search
-from .blur import WIDTH, Blur
+from . import minimise
 from .hauls import Cells
-from .outline import medians
+from .refinements.blur import WIDTH, Blur
+from .refinements.outline import medians
 from .system import Densities, System, long_haul, total_cost
 
 FEW_TERMINALS = 10  # under this many, a density says little
@@ -32,22 +32,22 @@ def optimise(
     system: System, counts: Mapping[str, float], surroundings: Surroundings | None = None
 ) -> tuple[System, Densities]:
     """The system as finally loaded, and its densities. `counts` fixes the number of some kinds."""
-    densities = search.scaled_to(system, search.first_guess(system), counts)
+    densities = minimise.scaled_to(system, minimise.first_guess(system), counts)
     kinds = list(densities)
     if surroundings is None:
         for _ in range(2):
-            densities = search.improve(system, densities, kinds, counts, search.WIDE)
+            densities = minimise.improve(system, densities, kinds, counts, minimise.WIDE)
     else:
         system, densities = _under_own_blur(system, densities, counts, surroundings)
         for kind in kinds:
             system, densities, count = _best_count(system, densities, kind, counts, surroundings)
             counts = counts if count is None else {**counts, kind: count}
-    densities = search.settle(system, densities, kinds, counts)
+    densities = minimise.settle(system, densities, kinds, counts)
     if system.scenario.strategy != "full" or len(system.parents) < 2:
         return system, densities
     flying = replace(system, flown=_spare_room(system, densities["airport"]))
     if flying.flown.any():
-        again = search.settle(flying, densities, ["consolidation", "breakbulk"], counts)
+        again = minimise.settle(flying, densities, ["consolidation", "breakbulk"], counts)
         if total_cost(flying, again) < total_cost(system, densities):
             return flying, again
     return system, densities
@@ -69,16 +69,16 @@ def _under_own_blur(
     system: System, densities: Densities, counts: Mapping[str, float], surroundings: Surroundings
 ) -> tuple[System, Densities]:
     """Blur and search in turn, until the counts are those that the blur was made for."""
-    kinds, offsets = list(densities), search.WIDE
+    kinds, offsets = list(densities), minimise.WIDE
     for _ in range(MOST_LOOKS):
         system, before = _look_around(system, densities, surroundings)
-        before = search.scaled_to(system, before, counts)
-        densities = search.improve(system, before, kinds, counts, offsets, rough=True)
+        before = minimise.scaled_to(system, before, counts)
+        densities = minimise.improve(system, before, kinds, counts, offsets, rough=True)
         # Under one terminal, the count will be one whatever the search does.
         old, new = ([max(system.count(k, d[k]), 1) for k in kinds] for d in (before, densities))
-        if offsets is search.NEAR and np.allclose(old, new, rtol=SAME_COUNT):
+        if offsets is minimise.NEAR and np.allclose(old, new, rtol=SAME_COUNT):
             break
-        offsets = search.NEAR
+        offsets = minimise.NEAR
     return system, densities
 
 
@@ -148,8 +148,10 @@ def _blurred_again(
 ) -> Trial:
     """A search under a fixed blur misses that more terminals stand closer to the cities."""
     counts = {one: system.count(one, density) for one, density in densities.items()} | {kind: count}
-    system, moved = _look_around(system, search.scaled_to(system, densities, counts), surroundings)
-    moved = search.scaled_to(system, moved, counts)
+    system, moved = _look_around(
+        system, minimise.scaled_to(system, densities, counts), surroundings
+    )
+    moved = minimise.scaled_to(system, moved, counts)
     return _with_count(system, moved, kind, count, surroundings.cells)
 
 
@@ -157,15 +159,15 @@ def _with_count(
     system: System, densities: Densities, kind: str, count: float, cells: Cells
 ) -> Trial:
     """The system with this many of one kind, and their distances set by the region's outline."""
-    densities = search.scaled_to(system, densities, {kind: count})
+    densities = minimise.scaled_to(system, densities, {kind: count})
     if kind == "airport" or count > _most_medians(cells):  # airports go where ρ sends them
         return system, densities, count
     parcels = system.flow(kind).sum(axis=0) * system.area
     pull = system.leaning(system.scenario.vehicles.trailer) if kind == "breakbulk" else 0.0
     found = medians(cells, parcels, math.ceil(count), pull)
     stretch = found.reach / np.average(system.reach(kind, densities[kind]), weights=parcels)
-    few = found if kind == "breakbulk" else system.few_breakbulks
-    system = replace(system, stretch=system.stretch | {kind: stretch}, few_breakbulks=few)
+    few = found if kind == "breakbulk" else system.breakbulk_medians
+    system = replace(system, stretch=system.stretch | {kind: stretch}, breakbulk_medians=few)
     return system, densities, count
 
 

@@ -7,15 +7,24 @@ import pandas as pd
 
 from ..data import geo
 from ..data.inputs import Inputs
-from ..data.scenario import Scenario
-from ..data.terms import KINDS, SERVICES, SIDES, Array, Index, parcels_column, with_total
-from .blur import Blur
+from ..data.scenario.settings import Scenario
+from ..data.terms import (
+    KIND_NETWORK,
+    KINDS,
+    SERVICES,
+    SIDES,
+    Array,
+    Index,
+    parcels_column,
+    with_total,
+)
 from .design import Design
 from .hauls import Cells, Hauls, central_hub, make_cells
 from .long_haul_empties import estimate_empties
 from .optimum import Surroundings, optimise
+from .refinements.blur import Blur
 from .subregions import PARCELS, group_mean, group_zones, merge_zones
-from .system import PARENT_NETWORK, Densities, System, blocks
+from .system import Densities, System, blocks
 from .table import subregion_table
 from .vans import van_fleets
 
@@ -60,7 +69,6 @@ def solve_densities(inputs: Inputs) -> Design:
         counts=counts,
         costs=with_total(costs),
         deferred_by_air=sum(float((s.flown[0] * s.area).sum()) for s, _ in solved),
-        warnings=(),
     )
 
 
@@ -145,8 +153,8 @@ def _deserved(solved: Solved, zones: pd.DataFrame, labels: Index) -> dict[tuple[
     area = zones["area"].to_numpy()
     terminals = {}
     for system, densities in solved:
-        networks = [PARENT_NETWORK[kind] for kind in system.parents]
+        networks = [KIND_NETWORK[kind] for kind in system.parents]
         for kind, density in densities.items():
-            network = PARENT_NETWORK.get(kind, networks[0] if len(networks) == 1 else "both")
+            network = KIND_NETWORK.get(kind, networks[0] if len(networks) == 1 else "both")
             terminals[kind, network] = system.spread(kind, density)[labels] * area
     return terminals

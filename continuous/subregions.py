@@ -5,7 +5,7 @@ import pandas as pd
 from scipy.spatial import KDTree
 
 from ..data import geo
-from ..data.scenario import Scenario
+from ..data.scenario.settings import Scenario
 from ..data.terms import SERVICES, SIDES, Array, Index, customers_column, parcels_column
 
 PARCELS = [parcels_column(service, side) for service in SERVICES for side in SIDES]

@@ -16,17 +16,15 @@ from typing import NamedTuple
 import numpy as np
 
 from ..data.geo import MEAN_RADIUS
-from ..data.scenario import Scenario, Vehicle
-from ..data.terms import SIDES, Array
+from ..data.scenario.settings import Scenario, Vehicle
+from ..data.terms import KIND_NETWORK, SIDES, Array
 from .empties import random_imbalance, rounded_deviation
 from .hauls import Hauls
 from .headways import best_pair, best_tours
-from .outline import Medians
+from .refinements.outline import Medians
+from .refinements.whole_vehicles import in_whole_vehicles
 from .tours import TINY, Tier, Tours, loads, tier, unmatched_distance
 from .vans import Fleet, van_work
-from .whole import in_whole_vehicles
-
-PARENT_NETWORK = {"airport": "air", "breakbulk": "ground"}
 
 PULL = 0.4  # of the reach, by which an optimised airport is nearer the hub; tools/calibrate.py
 THINNEST = 1e-14  # density where there is no demand
@@ -53,7 +51,7 @@ class System:
     """By parent kind, then kind: pickups less deliveries, over both, in a terminal's territory."""
     stretch: dict[str, float] = field(default_factory=dict)
     """By kind, where terminals are few: their true reach over that of round territories."""
-    few_breakbulks: Medians | None = None
+    breakbulk_medians: Medians | None = None
 
     @property
     def refine(self) -> bool:
@@ -165,7 +163,7 @@ def local(system: System, density: Array) -> Block:
 
 def access(system: System, kind: str, children: Array, density: Array) -> Block:
     """Trucks between consolidation terminals and their parents of one kind, and those parents."""
-    scenario, network = system.scenario, PARENT_NETWORK[kind]
+    scenario, network = system.scenario, KIND_NETWORK[kind]
     truck, prices = scenario.vehicles.truck, scenario.terminals
     headway = getattr(scenario.service.max_headway, f"access_{network}")
     stops, own = system.own("consolidation", children), system.own(kind, density)
@@ -282,7 +280,7 @@ def _trailers(system: System, density: Array, count: float) -> Block:
         destinations = max(round(count, 9) - 1, 0)
         leaving = np.minimum(hauls.leaving * destinations / max(count, 1), 1)
         haul = _between_centres(count)
-        if (few := system.few_breakbulks) is not None:
+        if (few := system.breakbulk_medians) is not None:
             mean = (flow * leaving * system.area).sum() / ((flow * system.area).sum() + TINY)
             leaving, haul = np.minimum(leaving * few.leaving / (mean + TINY), 1), few.haul
         flow, reach = flow * leaving, reach * haul / np.maximum(leaving, 1e-9)

@@ -3,8 +3,8 @@
 import numpy as np
 import pandas as pd
 
-from ..data.terms import SIDES, Array, Index
-from .system import PARENT_NETWORK, Densities, System, blocks
+from ..data.terms import PARENTS, SIDES, Array, Index
+from .system import Densities, System, blocks
 
 
 def subregion_table(solved: list[tuple[System, Densities]], groups: Index) -> pd.DataFrame:
@@ -19,7 +19,7 @@ def subregion_table(solved: list[tuple[System, Densities]], groups: Index) -> pd
         return np.asarray(top_sum / np.where(bottom_sum > 0, bottom_sum, np.nan))
 
     columns = {
-        f"density_{kind}": np.zeros(groups.max() + 1) for kind in ("consolidation", *PARENT_NETWORK)
+        f"density_{kind}": np.zeros(groups.max() + 1) for kind in ("consolidation", *PARENTS)
     }
     for system, densities in solved:
         for kind, density in densities.items():

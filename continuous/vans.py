@@ -6,12 +6,12 @@ import numpy as np
 import pandas as pd
 
 from ..data import geo
-from ..data.scenario import Scenario
+from ..data.scenario.settings import Scenario
 from ..data.terms import SERVICES, Array, Index, customers_column, parcels_column
 from .headways import best_pair
-from .spacing import met_density, pooled
+from .refinements.spacing import met_density, pooled
+from .refinements.van_tours import SHAPE, Shape, between_tours, far_end, refined_tier, tour_width
 from .tours import TINY, Tier, Tours, loads, tier, unmatched_distance
-from .van_tours import SHAPE, Shape, between_tours, far_end, refined_tier, tour_width
 
 POOL = 1300  # customers among whom a van finds its pickup tour: a sector of a usual territory
 # Two distances, as multiples of the mean, and their weights: Gauss's rule for a disc.

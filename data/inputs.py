@@ -9,7 +9,7 @@ import pandas as pd
 from scipy import sparse
 from shapely import Geometry
 
-from .scenario import Scenario
+from .scenario.settings import Scenario
 from .terms import Array
 
 

@@ -12,24 +12,24 @@ import pandas as pd
 import shapely
 
 from . import bundled
-from .airports import find_hub, read_airports, real_airports
-from .amounts import demand_of
+from .demand.amounts import demand_of
+from .demand.flows import ends_as_demand, link_flows, read_flows, with_flow_volumes
+from .demand.gravity import decaying_flows
+from .demand.scope import warn_of_far_groups
+from .demand.volumes import rounded_total, service_shares, spread_volumes
+from .demand.zones import bundled_zones, read_zones
 from .errors import InputError
-from .flows import ends_as_demand, link_flows, read_flows, with_flow_volumes
-from .gravity import decaying_flows
-from .headers import check_mapping, find_column
+from .files.headers import check_mapping, find_column
+from .files.reading import Source, open_table
+from .files.vocabulary import AIRPORTS, DEMAND, FLOWS, SITES
 from .inputs import Inputs
 from .journal import Journal
-from .reading import Source, open_table
-from .region import measure_region, plane_around
-from .scenario import Scenario
-from .scope import warn_of_far_groups
+from .places.airports import find_hub, read_airports, real_airports
+from .places.region import measure_region, plane_around
+from .places.sites import no_sites, read_sites
+from .scenario.settings import Scenario
 from .shapes import to_plane
-from .sites import no_sites, read_sites
 from .terms import SERVICES
-from .vocabulary import AIRPORTS, DEMAND, FLOWS, SITES
-from .volumes import rounded_total, service_shares, spread_volumes
-from .zones import bundled_zones, read_zones
 
 Demand: TypeAlias = Source | None
 

@@ -23,6 +23,10 @@ TRANSPORT = (
 )
 COMPONENTS = TRANSPORT + KINDS
 
+PARENTS = ("airport", "breakbulk")  # of a consolidation terminal, in the order of their SERVICES
+KIND_NETWORK = {"airport": "air", "hub": "air", "breakbulk": "ground"}
+DECIMALS = 6  # of a degree, as a plan's files hold them
+
 # The services that a consolidation terminal of each network handles.
 NETWORK_SERVICES = {"air": ("express",), "ground": ("deferred",), "both": SERVICES}
 

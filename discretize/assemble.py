@@ -11,18 +11,16 @@ from ..continuous.design import Design
 from ..continuous.optimum import FEW_TERMINALS
 from ..data import geo
 from ..data.inputs import Inputs
-from ..data.terms import KINDS
+from ..data.terms import DECIMALS, KINDS
 from ..data.wording import counted, some
-from .cost_to_serve import cost_to_serve
-from .costing import Priced, price_network
-from .lanes import lane_table
 from .layout import Layout
-from .linehaul import VEHICLES
-from .loads import hours
 from .network import Network
+from .operations.lanes import lane_table
+from .operations.linehaul import VEHICLES
+from .operations.savings import hours
+from .pricing.cost_to_serve import cost_to_serve
+from .pricing.costing import Priced, price_network
 from .territories import draw_territories
-
-DECIMALS = 6  # of a degree, as stored
 
 
 def assemble_network(inputs: Inputs, design: Design, layout: Layout) -> Network:
@@ -40,7 +38,6 @@ def assemble_network(inputs: Inputs, design: Design, layout: Layout) -> Network:
         deferred_by_air=priced.linehaul.deferred_by_air,
         warnings=(
             *inputs.warnings,
-            *design.warnings,
             *layout.warnings,
             *_overruns(layout, priced),
             *_too_few(counts),

@@ -8,9 +8,9 @@ import networkx as nx
 import pandas as pd
 from shapely import Geometry
 
-from ..data.scenario import Scenario
-from .lanes import lane_graph
+from ..data.scenario.settings import Scenario
 from .layout import Layout
+from .operations.lanes import lane_graph
 
 
 @dataclass(frozen=True, eq=False, repr=False)

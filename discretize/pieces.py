@@ -10,11 +10,10 @@ import shapely
 from ..data import geo
 from ..data.inputs import Inputs
 from ..data.shapes import Shapes, from_plane, to_plane
-from ..data.terms import Array, Index
+from ..data.terms import DECIMALS, Array, Index
 
 PIECES_PER_TERMINAL = 12  # at least
 GROWTH_STEPS = 6
-DECIMALS = 6  # of a degree, as in the plan's files
 
 
 @dataclass(frozen=True)

@@ -12,11 +12,10 @@ from scipy.spatial import ConvexHull, QhullError
 
 from ..data import geo
 from ..data.shapes import Shapes, repaired
-from ..data.terms import Array, Index
-from .choice import nearest
+from ..data.terms import DECIMALS, Array, Index
 from .layout import Layout
-from .pieces import DECIMALS
-from .study import places
+from .location.choice import nearest
+from .siting.instance import places
 
 GRID = 10.0**-DECIMALS
 LONGEST_STEP = np.radians(0.2)  # along an edge, which is curved in longitude and latitude

@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from ..data.scenario import Scenario
+from ..data.scenario.settings import Scenario
 
 TEXT = "text"
 PARCELS = "parcels/day"

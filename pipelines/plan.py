@@ -6,9 +6,9 @@ from pathlib import Path
 from ..data.errors import InputError
 from ..discretize.network import Network
 from ..validate.result import Validation
-from . import folder as files
-from .replacing import finish_replacing, replacing, require_writable
-from .report import render_report
+from .report.render import render_report
+from .store import folder as files
+from .store.replacing import finish_replacing, replacing, require_writable
 
 
 @dataclass(frozen=True, eq=False, repr=False)

@@ -8,12 +8,12 @@ from ..continuous.solve import solve_densities
 from ..data.errors import InputError
 from ..data.inputs import Inputs
 from ..data.load import load_inputs
-from ..data.scenario import Scenario
-from ..data.scenario_file import load_scenario
+from ..data.scenario.file import load_scenario
+from ..data.scenario.settings import Scenario
 from ..data.terms import Progress, no_progress
 from ..discretize.assemble import assemble_network
 from ..discretize.network import Network
-from ..discretize.siting import place_terminals
+from ..discretize.siting.placement import place_terminals
 from ..validate.result import EFFORTS, Validation
 from .plan import Plan, as_plan
 
@@ -62,7 +62,7 @@ def run_validation(
 ) -> Validation:
     # The routing solvers take a second to import, which planning alone should not pay.
     from ..validate.validation import validate_network
-    from .workers import open_runner
+    from .workers.runner import open_runner
 
     if effort not in EFFORTS:
         raise InputError(f'"{effort}" is not an effort. Choose one of: {", ".join(EFFORTS)}.')

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from parcelnet import Scenario, plan_network
-from parcelnet.validate import audit
+from parcelnet.validate.audit import checks as audit
 from parcelnet.validate.jobs import run_here
 from parcelnet.validate.validation import validate_network
 

@@ -9,9 +9,9 @@ from pyproj import Geod
 from parcelnet.continuous.solve import solve_densities
 from parcelnet.continuous.vans import van_fleets
 from parcelnet.data.load import load_inputs
-from parcelnet.data.scenario import Scenario
-from parcelnet.discretize.costing import price_network
-from parcelnet.discretize.siting import place_terminals
+from parcelnet.data.scenario.settings import Scenario
+from parcelnet.discretize.pricing.costing import price_network
+from parcelnet.discretize.siting.placement import place_terminals
 
 SPHERE = Geod(a=3958.7613, f=0)  # in miles
 SETTINGS = {"demand.express": 20_000, "demand.deferred": 60_000, "sites.airports": "anywhere"}

@@ -10,8 +10,8 @@ import pytest
 from typer.testing import CliRunner
 
 from parcelnet import Scenario
-from parcelnet.data.scenario_file import scenario_keys
-from parcelnet.pipelines.cli import app
+from parcelnet.data.scenario.file import scenario_keys
+from parcelnet.pipelines.cli.app import app
 from support import ROOT
 
 PAGES = [ROOT / "README.md", ROOT / "examples/README.md", *sorted(ROOT.glob("docs/*.md"))]

@@ -13,16 +13,16 @@ from scipy.optimize import least_squares
 from scipy.spatial.distance import cdist
 
 from parcelnet import plan_network
-from parcelnet.continuous.blur import WIDTH, Blur
 from parcelnet.continuous.empties import cheapest_moves, random_imbalance
+from parcelnet.continuous.refinements.blur import WIDTH, Blur
+from parcelnet.continuous.refinements.whole_vehicles import SHARING, Sharing, in_whole_vehicles
 from parcelnet.continuous.system import PULL
 from parcelnet.continuous.tours import tier
-from parcelnet.continuous.whole import SHARING, Sharing, in_whole_vehicles
 from parcelnet.data import geo
-from parcelnet.data.scenario import Scenario
+from parcelnet.data.scenario.settings import Scenario
 from parcelnet.data.terms import Array
-from parcelnet.discretize.loads import length
-from parcelnet.validate.router import TourProblem, solve_tours
+from parcelnet.discretize.operations.savings import length
+from parcelnet.validate.routing.router import TourProblem, solve_tours
 
 RADIUS = Scenario().earth_radius
 RANDOM = np.random.default_rng(0)

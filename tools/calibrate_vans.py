@@ -20,19 +20,19 @@ import pandas as pd
 import shapely
 from scipy.optimize import least_squares
 
-from parcelnet.continuous.spacing import LOCALITY, met_density
-from parcelnet.continuous.van_tours import SHAPE, Shape
+from parcelnet.continuous.refinements.spacing import LOCALITY, met_density
+from parcelnet.continuous.refinements.van_tours import SHAPE, Shape
 from parcelnet.continuous.vans import Customers, van_fleets, van_tier
 from parcelnet.data import geo
-from parcelnet.data.scenario import Scenario
+from parcelnet.data.scenario.settings import Scenario
 from parcelnet.data.terms import SIDES, Array, customers_column, parcels_column
 from parcelnet.discretize.layout import Layout
-from parcelnet.discretize.local import Served, empty_distance
-from parcelnet.validate.district_routes import DistrictProblem, RoutedDistrict, route_district
-from parcelnet.validate.vans import district_frames
+from parcelnet.discretize.pricing.vans import FleetPieces, empty_distance
+from parcelnet.validate.vans.district_routes import DistrictProblem, RoutedDistrict, route_district
+from parcelnet.validate.vans.estimate import district_frames
 
 LOCALITIES = (0.03, 0.06, 0.125, 0.25, 0.5, 1.0, 2.0)
-EMPTY_CONSTANTS = ("overshoot", "between", "choice")
+EMPTY_CONSTANTS = ("overshoot", "between")
 
 
 @dataclass(frozen=True)
@@ -155,7 +155,7 @@ def empty_figures(case: Case, sides: list[Customers], shape: Shape) -> Array:
         scaled.append(replace(side, flow=side.flow * ratio, stops=side.stops * ratio))
     tours = [van_tier(side, case.reach, 1.0, case.scenario, shape).run() for side in scaled]
     one = np.zeros(len(area), np.intp)
-    served = Served((scaled[0], scaled[1]), area, case.reach, one)
+    served = FleetPieces((scaled[0], scaled[1]), area, case.reach, one)
     predicted = empty_distance(served, tours, one, case.scenario, shape).sum()
     return np.array([[predicted, case.distance(None)]])
 

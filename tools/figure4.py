@@ -20,9 +20,9 @@ from parcelnet.continuous.vans import van_fleets
 from parcelnet.data import geo
 from parcelnet.data.load import load_inputs
 from parcelnet.data.terms import COMPONENTS, KINDS
-from parcelnet.discretize.local import plan_vans
-from parcelnet.pipelines.compare_result import Comparison
-from parcelnet.pipelines.report_charts import BLUE, ORANGE, Axis, Series, round_ticks, xy_chart
+from parcelnet.discretize.pricing.vans import plan_vans
+from parcelnet.pipelines.compare.result import Comparison
+from parcelnet.pipelines.report.charts import BLUE, ORANGE, Axis, Series, round_ticks, xy_chart
 
 EXPRESS = 1_800_000
 DEFERRED = (0, 300_000, 900_000, 1_800_000, 3_400_000, 5_200_000)

@@ -7,9 +7,9 @@ import json
 from itertools import groupby
 from pathlib import Path
 
-from parcelnet.data.scenario_file import scenario_keys
+from parcelnet.data.scenario.file import scenario_keys
 from parcelnet.pipelines.columns import TABLES
-from parcelnet.pipelines.folder import SHEETS
+from parcelnet.pipelines.store.folder import SHEETS
 
 DOCS = Path(__file__).resolve().parent.parent / "docs"
 MARK = "<!-- tools/reference.py writes everything below this line. -->\n"

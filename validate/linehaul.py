@@ -7,15 +7,15 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ..data.scenario import Scenario
+from ..data.scenario.settings import Scenario
 from ..data.terms import Array, Index
-from ..discretize.dispatch import Schedule
-from ..discretize.linehaul import VEHICLES, EmptyMove, Linehaul, Operator
-from ..discretize.loads import PartLoads
-from ..discretize.volumes import Volumes
+from ..discretize.operations.dispatch import Schedule
+from ..discretize.operations.linehaul import VEHICLES, EmptyMove, Linehaul, Operator
+from ..discretize.operations.savings import PartLoads
+from ..discretize.operations.volumes import Volumes
 from .jobs import Runner
-from .router import TourProblem, solve_tours
-from .transportation import match
+from .routing.router import TourProblem, solve_tours
+from .routing.transportation import match
 
 MOST_STOPS = 150  # in one routing problem; a depot with more is cut into sectors
 

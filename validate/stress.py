@@ -13,11 +13,11 @@ from scipy.special import ndtri
 
 from ..continuous.vans import van_fleets
 from ..data.inputs import Inputs
-from ..data.peak import log_spread, season_factors
-from ..data.scenario import Scenario
+from ..data.scenario.peak import log_spread, season_factors
+from ..data.scenario.settings import Scenario
 from ..data.terms import SERVICES, SIDES, Array, customers_column, parcels_column
-from ..discretize.costing import Priced, price_network
 from ..discretize.layout import Layout
+from ..discretize.pricing.costing import Priced, price_network
 
 DAYS = 365
 LEVELS = 16  # volumes at which the network is priced; the days between them are interpolated

@@ -12,16 +12,16 @@ import pandas as pd
 from ..continuous.vans import van_fleets
 from ..data.shapes import lines
 from ..data.terms import TRANSPORT, with_total
-from ..discretize.costing import add_up
-from ..discretize.local import plan_vans
 from ..discretize.network import Network, layout_of
-from ..discretize.volumes import terminal_volumes
-from .audit import audit_plan, audit_routing
-from .certificate import certify
+from ..discretize.operations.volumes import terminal_volumes
+from ..discretize.pricing.costing import add_up
+from ..discretize.pricing.vans import plan_vans
+from .audit.checks import audit_plan, audit_routing
+from .certificate.certify import certify
 from .jobs import Runner
 from .linehaul import linehaul_routes, route_linehaul
 from .result import ROUTE_COLUMNS, Validation
-from .vans import route_vans
+from .vans.estimate import route_vans
 
 
 def validate_network(network: Network, effort: str, run: Runner) -> Validation:

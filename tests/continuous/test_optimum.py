@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 from scipy.optimize import differential_evolution
 
 from parcelnet.continuous.solve import make_systems, solve_systems, summarise
-from parcelnet.data.scenario import Scenario
+from parcelnet.data.scenario.settings import Scenario
 
 PLAIN = Scenario(strategy="semi", continuous={"refine": False})
 PRICES = [

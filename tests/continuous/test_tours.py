@@ -5,7 +5,7 @@ from hypothesis import strategies as st
 
 from parcelnet.continuous.headways import best_pair, best_tours
 from parcelnet.continuous.tours import loads, tier
-from parcelnet.data.scenario import Scenario
+from parcelnet.data.scenario.settings import Scenario
 
 VAN = Scenario().vehicles.van
 

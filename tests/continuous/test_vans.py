@@ -4,11 +4,11 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from parcelnet.continuous.spacing import met_density
+from parcelnet.continuous.refinements.spacing import met_density
 from parcelnet.continuous.vans import Customers, Fleet, van_fleets, van_tier, van_work
 from parcelnet.data import geo
-from parcelnet.data.scenario import Scenario
-from parcelnet.discretize.local import plan_vans
+from parcelnet.data.scenario.settings import Scenario
+from parcelnet.discretize.pricing.vans import plan_vans
 
 SCENARIO = Scenario()
 RADIUS = SCENARIO.earth_radius

@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 
 from parcelnet.continuous.solve import make_systems, solve_systems, summarise
-from parcelnet.data.scenario import Scenario
+from parcelnet.data.scenario.settings import Scenario
 
 CASES = [("none", 1.0), ("semi", 1.0), ("full", 1.0), ("full", 1.3)]
 THOUSANDS = {

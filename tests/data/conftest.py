@@ -2,7 +2,7 @@ import pytest
 
 from parcelnet.data.errors import InputError
 from parcelnet.data.load import load_inputs
-from parcelnet.data.scenario import Scenario
+from parcelnet.data.scenario.settings import Scenario
 
 
 @pytest.fixture

@@ -5,7 +5,7 @@ import csv
 import pytest
 
 from parcelnet.data.load import load_inputs
-from parcelnet.data.scenario_file import load_scenario
+from parcelnet.data.scenario.file import load_scenario
 from support import ROOT
 
 

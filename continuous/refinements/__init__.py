@@ -1,0 +1,1 @@
+"""Corrections to the paper's formulas for uneven demand, outlines and whole vehicles."""

@@ -1,0 +1,95 @@
+"""Where terminals are few, the region's outline and its cities matter more than any density.
+
+One breakbulk in a long, thin state is much farther from its parcels than a disc of that area
+says, and even among twenty, most territories end at a coast or a border. So the distances of such a
+tier are scaled to those of medians: chosen among the cells, then settled among the zones.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ...data import geo
+from ...data.terms import Array, Index
+from ..hauls import Cells
+from ..tours import TINY
+
+MOST_ZONES = 4000  # more are sampled
+STEPS = 20
+
+
+@dataclass(frozen=True)
+class Medians:
+    reach: float  # mean, from a parcel to its terminal
+    leaving: float  # share of deferred parcels bound for another terminal
+    haul: float  # distance between their terminals, over that between their customers
+
+
+def medians(cells: Cells, parcels: Array, count: int, pull: float = 0.0) -> Medians:
+    """The distances that `count` terminals would give to these parcels in each zone.
+
+    `pull` weighs the distance between terminals, for deferred parcels, against that to them.
+    """
+    chosen = _best_sites(cells.reach * cells.total(parcels)[:, None], count)
+    sites, reach = _settled(cells.points[chosen], cells, parcels, pull)
+    nearest = (cells.points @ sites.T).argmax(axis=1)
+    flows = cells.deferred + 1e-12
+    between = geo.distance_matrix(sites, sites, cells.radius)[np.ix_(nearest, nearest)]
+    return Medians(
+        reach=reach,
+        leaving=float(np.average(nearest[:, None] != nearest, weights=flows)),
+        haul=float((flows * between).sum() / (flows * cells.distances).sum()),
+    )
+
+
+def _settled(sites: Array, cells: Cells, parcels: Array, pull: float) -> tuple[Array, float]:
+    """The sites after Weiszfeld's steps toward their zones and each other; and their reach."""
+    zones, weights = _sample(cells, parcels)
+    points, area = cells.zone_points[zones], cells.zone_area[zones]
+
+    def served(sites: Array) -> tuple[Index, Array]:
+        nearest = (points @ sites.T).argmax(axis=1)
+        return nearest, geo.reach(geo.distance(points, sites[nearest], cells.radius), area)
+
+    both_ways = cells.deferred + cells.deferred.T
+    both_ways *= pull * weights.sum() / (both_ways.sum() + TINY)
+    nearest, reach = served(sites)
+    for _ in range(STEPS):
+        member = np.eye(len(sites))[(cells.points @ sites.T).argmax(axis=1)]
+        apart = geo.distance_matrix(sites, sites, cells.radius) + reach.min()
+        lanes = member.T @ both_ways @ member / apart
+        np.fill_diagonal(lanes, TINY)  # a site that nothing pulls stays
+        toward = lanes @ sites
+        np.add.at(toward, nearest, points * (weights / reach)[:, None])
+        sites = toward / np.linalg.norm(toward, axis=1, keepdims=True)
+        nearest, reach = served(sites)
+    return sites, float(np.average(reach, weights=weights))
+
+
+def _sample(cells: Cells, parcels: Array) -> tuple[Index, Array]:
+    """Zones and their weights: all of a few, or those at equal steps of parcels, cell by cell."""
+    if len(parcels) <= MOST_ZONES:
+        return np.arange(len(parcels)), parcels
+    order = np.argsort(cells.of_zone, kind="stable")
+    marks = (np.arange(MOST_ZONES) + 0.5) / MOST_ZONES * parcels.sum()
+    return order[np.searchsorted(np.cumsum(parcels[order]), marks)], np.ones(MOST_ZONES)
+
+
+def _best_sites(costs: Array, count: int) -> Index:
+    """Add the best site one at a time, then swap each for a better until none is."""
+
+    def best_beside(others: list[int]) -> tuple[int, float]:
+        without = costs[:, others].min(axis=1, initial=np.inf)
+        totals = np.minimum(costs, without[:, None]).sum(axis=0)
+        return int(totals.argmin()), float(totals.min())
+
+    sites: list[int] = []
+    for _ in range(count):
+        site, total = best_beside(sites)
+        sites.append(site)
+    unchanged = 0
+    while unchanged < count:
+        site, lower = best_beside(sites[1:])
+        unchanged = 0 if lower < total * (1 - 1e-9) else unchanged + 1
+        sites, total = [*sites[1:], site], lower
+    return np.array(sites)

@@ -1,0 +1,1 @@
+"""From a table's rows to zones, their volumes, and the flows between them."""

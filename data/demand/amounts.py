@@ -1,0 +1,113 @@
+"""The people, housing and parcels a day in each row of a demand or flows table."""
+
+import re
+
+import pandas as pd
+
+from ..errors import InputError
+from ..files.headers import unused
+from ..files.numerals import read_amounts
+from ..files.table import Table
+from ..files.vocabulary import CUSTOMERS, PERIOD, QUANTITIES, SERVICE_WORDS, plain
+from ..journal import Journal
+from ..scenario.settings import DemandSettings
+from ..terms import SERVICES
+from ..wording import counted, some
+
+CENSUS = ("population", "housing_units", "pickup_weight")
+IN_THOUSANDS = r"thousand|million|\b1[,. ]?000s?\b|\b000s\b|\btsd\b|\bmio\b|millier"
+
+
+def columns_in_use(table: Table) -> list[str]:
+    """The columns of amounts, without a total that stands beside its parts."""
+    names = [name for name in (*QUANTITIES, *CENSUS, *CUSTOMERS) if name in table]
+    if any(service in table for service in SERVICES):
+        names = [name for name in names if name != "parcels"]
+    if any(f"{service}_pickups" in table for service in SERVICES):
+        names = [name for name in names if name != "pickups"]
+    return names
+
+
+def read_all_amounts(table: Table, settings: DemandSettings, journal: Journal) -> pd.DataFrame:
+    """Each column in use, with volumes per day. A blank counts as zero, and is reported."""
+    amounts = pd.DataFrame(index=table.cells.index)
+    for name in columns_in_use(table):
+        values = read_amounts(table, name, journal)
+        header = table.headers[table.columns[name]]
+        heading = " ".join([header.name, *header.fuller[:1]])
+        if values.isna().all():
+            journal.warnings.append(f'{table.source}: "{header.name}" is empty, and is not used.')
+            continue
+        if (blank := values.index[values.isna()]).size:
+            journal.warnings.append(
+                f'{table.source}: "{table.header(name)}" is blank in '
+                f"{counted(len(blank), table.row_word)}, taken as zero ({table.rows_named(blank)})."
+            )
+        if re.search(IN_THOUSANDS, heading.lower()):
+            raise InputError(
+                f'{table.source}: "{heading}" seems to be in thousands or millions. '
+                "Multiply it out, and take the unit from the header."
+            )
+        if name in QUANTITIES and settings.days is None and _covers_period(heading):
+            raise InputError(
+                f'{table.source}: "{table.header(name)}" is not per day. Set demand.days to the '
+                "number of delivery days that it covers, such as 21 for a month."
+            )
+        amounts[name] = values.fillna(0) / (1 if name in CENSUS else settings.days or 1)
+    if "service" in table:
+        amounts = _by_service(table, amounts)
+    if settings.days and any(name in amounts for name in QUANTITIES):
+        journal.notes.append(
+            f"The volumes in {table.source} were divided by {settings.days:g} days."
+        )
+    _warn_of_unused(table, amounts, journal)
+    return amounts
+
+
+def demand_of(amounts: pd.DataFrame) -> "pd.Series[float]":
+    """Each row's part of the demand: its parcels if the table has any, else its people."""
+    volumes = amounts[[name for name in QUANTITIES if name in amounts]].sum(axis=1)
+    return volumes if volumes.any() else amounts.get("population", volumes)
+
+
+def _covers_period(heading: str) -> bool:
+    text = plain(heading)
+    return bool(re.search(PERIOD, text)) and not re.search("daily|day", text)
+
+
+def _by_service(table: Table, amounts: pd.DataFrame) -> pd.DataFrame:
+    """A table with one row for each service, as one with a column for each."""
+    if "parcels" not in amounts and "pickups" not in amounts:
+        return amounts
+    words = table.text("service")
+    services = {
+        word: service
+        for word in words.unique()
+        for service, pattern in SERVICE_WORDS.items()
+        if re.fullmatch(f"(?:{pattern})+", plain(word))
+    }
+    service = words.map(services)
+    if (unknown := service.isna() & (demand_of(amounts) > 0)).any():
+        row = unknown.idxmax()
+        problem = f'"{words[row]}" is not a service. Write "express" or "deferred".'
+        raise table.fault(row, "service", problem)
+    for both, suffix in [("parcels", ""), ("pickups", "_pickups")]:
+        if both in amounts:
+            parts = {name + suffix: amounts[both].where(service == name, 0) for name in SERVICES}
+            amounts = amounts.drop(columns=both).assign(**parts)
+    return amounts
+
+
+def _warn_of_unused(table: Table, amounts: pd.DataFrame, journal: Journal) -> None:
+    """A volume under a header that we do not know must not give way to a default unseen."""
+    if all(service in amounts for service in SERVICES):
+        return
+    left = unused(table) + [
+        table.header(n) for n in ("parcels",) if n in table and n not in amounts
+    ]
+    likely = r"expres|defer|parcel|package|shipment|volume|deliver|pickup"
+    if suspects := [header for header in left if re.search(likely, plain(header))]:
+        journal.warnings.append(
+            f"{table.source}: {some(suspects)} may hold volumes, but was not used. To use it, set "
+            f'demand.columns = {{ deferred = "{suspects[0]}" }}, or express, or parcels.'
+        )

@@ -1,0 +1,1 @@
+"""Tables out of users' files: formats, text, headers and numerals. Nothing here knows a zone."""

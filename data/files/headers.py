@@ -1,0 +1,146 @@
+"""Which column of a table is which."""
+
+import re
+from collections.abc import Iterable, Mapping
+from dataclasses import replace
+from difflib import get_close_matches
+
+from ..errors import InputError
+from ..wording import some
+from .table import Header, Table, as_text
+from .vocabulary import RIVALS, Patterns, Vocabulary, plain
+
+# Taking the wrong one of two of these would not change the plan's figures.
+LABELS = frozenset({"name", "state", "county", "code"})
+
+
+def recognised(
+    headers: Iterable[Header], vocabulary: Vocabulary, mapping: Mapping[str, str]
+) -> set[str]:
+    """Our names for which there is a header."""
+    texts = {plain(text) for header in headers for text in (header.name, *header.fuller)} - {""}
+    texts = {text for text in texts if len(text) < 80}
+    mapped = {name for name, header in mapping.items() if plain(header) in texts}
+    return mapped | {
+        name
+        for name, patterns in vocabulary.columns.items()
+        if any(re.fullmatch(pattern, text) for pattern in patterns for text in texts)
+    }
+
+
+def check_mapping(mapping: Mapping[str, str], names: Iterable[str], setting: str) -> None:
+    """Refuse a mapping from a name that is not one of ours."""
+    names = list(names)
+    for name, header in mapping.items():
+        if name in names:
+            continue
+        if header in names:
+            cure = f'Our name comes first: {header} = "{name}".'
+        elif like := get_close_matches(name.lower(), names, 1):
+            cure = f'Did you mean "{like[0]}"?'
+        else:
+            cure = f"The names are: {', '.join(names)}."
+        raise InputError(f'{setting}: "{name}" is not a column that parcelnet reads. {cure}')
+
+
+def find_column(table: Table, header: str) -> list[int]:
+    """The positions that a header typed by the user can mean."""
+    exact = [at for at in range(len(table.headers)) if table.heading(at) == header.strip()]
+    return exact or [
+        at
+        for at, other in enumerate(table.headers)
+        if plain(header) and plain(header) in map(plain, (other.name, *other.fuller))
+    ]
+
+
+def match_columns(table: Table, vocabulary: Vocabulary, mapping: Mapping[str, str]) -> Table:
+    """The table with a position for each of our names that it holds. An empty mapping hides one."""
+    choices: dict[str, list[int]] = {}
+    for name, header in mapping.items():
+        if header and not choices.setdefault(name, find_column(table, header)):
+            like = get_close_matches(header, [other.name for other in table.headers], 1)
+            raise InputError(
+                f'{table.source} has no column "{header}", which {vocabulary.setting} gives for '
+                f"{name}. " + (f'Did you mean "{like[0]}"? ' if like else "") + its_columns(table)
+            )
+    taken = {at for positions in choices.values() for at in positions}
+    settled = set(mapping).union(*(group for group in RIVALS if group & set(choices)))
+    # A fuller heading says more: "Express" under "Pickups" is not the express deliveries.
+    for fully in (True, False):
+        texts = {
+            at: [plain(text)[:80] for text in (header.fuller if fully else [header.name])]
+            for at, header in enumerate(table.headers)
+        }
+        for name, patterns in vocabulary.columns.items():
+            if name not in settled and name not in choices:
+                free = {at: text for at, text in texts.items() if at not in taken}
+                if fully:
+                    free = {at: text for at, text in free.items() if _needs_fuller(table, at)}
+                if positions := _best(free, patterns):
+                    choices[name] = positions
+                    taken.update(positions)
+    warnings = list(table.warnings)
+    columns = {
+        name: _only(table, name, positions, vocabulary, warnings)
+        for name, positions in choices.items()
+    }
+    return replace(table, columns=columns, warnings=tuple(warnings))
+
+
+def unused(table: Table) -> list[str]:
+    """The headings of the columns that were not taken."""
+    taken = set(table.columns.values())
+    return [
+        header.name for at, header in enumerate(table.headers) if at not in taken and header.name
+    ]
+
+
+def its_columns(table: Table) -> str:
+    headings = (table.heading(at) for at in range(len(table.headers)))
+    return f"Its columns are {some(filter(None, headings), 15) or 'unnamed'}."
+
+
+def _needs_fuller(table: Table, position: int) -> bool:
+    """Whether a name leaves open its unit, side or year."""
+    header = table.headers[position]
+    if not header.fuller:
+        return False
+    vague = re.fullmatch(r"|(land)?area|express|deferred|deliveries|pickups", plain(header.name))
+    return bool(vague) or table.heading(position) != header.name
+
+
+def _best(texts: Mapping[int, list[str]], patterns: Patterns) -> list[int]:
+    for pattern in patterns:
+        found = [at for at, own in texts.items() if any(re.fullmatch(pattern, t) for t in own)]
+        if found:
+            return found
+    return []
+
+
+def _only(
+    table: Table, name: str, positions: list[int], vocabulary: Vocabulary, warnings: list[str]
+) -> int:
+    """One of several columns that claim a name, if the choice is harmless or is the latest year."""
+    if len(positions) == 1 or name in LABELS:
+        return positions[0]
+    texts = {at: as_text(table.cells[at]) for at in positions}
+    positions = [at for at in positions if (texts[at] != "").any()] or positions
+    if all(texts[at].equals(texts[positions[0]]) for at in positions):
+        return positions[0]
+    headings = [table.heading(at) for at in positions]
+    years = [re.search(r"(?:19|20)\d\d|(?<=[a-z])[012]0$", plain(text)) for text in headings]
+    dated = {
+        int(year[0].rjust(4, "0")) % 2000: at
+        for year, at in zip(years, positions, strict=True)
+        if year
+    }
+    cure = f'{vocabulary.setting} = {{ {name} = "{headings[0]}" }}'
+    if len(dated) == len(positions):
+        latest = dated[max(dated, key=lambda year: year if year < 1000 else year - 2000)]
+        warnings.append(
+            f"{table.source} gives {name} for several years, and the latest, "
+            f'"{table.heading(latest)}", was taken. For another, set {cure}.'
+        )
+        return latest
+    cure = "Rename or remove one." if len(set(headings)) == 1 else f"Choose one with {cure}."
+    raise InputError(f"{table.source}: {some(headings)} could each be the {name}. {cure}")

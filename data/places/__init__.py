@@ -1,0 +1,1 @@
+"""Where things are: coordinates, codes, areas, the region, listed sites and airports."""

@@ -1,0 +1,100 @@
+"""The region that a plan serves: the zones' polygons, else bundled outlines, else a hull."""
+
+import numpy as np
+import pandas as pd
+import shapely
+
+from .. import bundled
+from ..geo import Plane
+from ..shapes import Shapes, to_plane
+from ..terms import Array, Index
+
+WHOLE_STATE = 0.7
+"""A state counts as served whole when its zones span this share of it."""
+MOST_VERTICES = 40_000
+
+
+def from_polygons(polygons: Shapes) -> shapely.Geometry:
+    """The union of polygons on a plane, without the slivers between their borders."""
+    union = shapely.union_all(polygons)
+    sliver = 1e-3 * float(np.median(shapely.area(polygons)))
+    parts = [
+        shapely.Polygon(
+            part.exterior, [ring for ring in part.interiors if shapely.Polygon(ring).area > sliver]
+        )
+        for part in shapely.get_parts(union)
+    ]
+    region = shapely.union_all(parts)
+    tolerance = 1e-5 * np.sqrt(region.area)
+    while shapely.get_num_coordinates(region) > MOST_VERTICES and tolerance < region.length:
+        fewer = region.simplify(tolerance)
+        if fewer.symmetric_difference(region).area > 1e-3 * region.area:
+            break
+        region, tolerance = fewer, tolerance * 2
+    return region
+
+
+def from_states(
+    xy: Array, areas: Array, state: "pd.Series[str]", plane: Plane, whole: bool
+) -> shapely.Geometry:
+    """The states that the zones cover, and of the others only the part around their zones."""
+    states = bundled.contiguous_states().set_index("state")["outline"]
+    everything = around(xy, areas)
+    parts = []
+    for code, members in state.groupby(state.to_numpy()).indices.items():
+        outline = to_plane(states[code], plane)
+        part = around(xy[members], areas[members], concave=False).intersection(outline)
+        enclosed = everything.intersection(outline).area > 0.95 * outline.area
+        covered = whole or enclosed or part.area >= WHOLE_STATE * outline.area
+        parts.append(outline if covered else part)
+    return polygonal(shapely.union_all(parts))
+
+
+def around(xy: Array, areas: Array, concave: bool = True) -> shapely.Geometry:
+    """A hull that holds a disc of each zone's area, and follows large bays between them."""
+    radii = np.sqrt(areas / np.pi)
+    rim = _rim(xy, radii)
+    discs = shapely.buffer(shapely.points(xy[rim]), radii[rim], quad_segs=4)
+    hull = shapely.convex_hull(shapely.geometrycollections(discs))
+    if not concave or len(xy) < 30:
+        return hull
+    # Closing: grow the discs until neighbours merge, fill what they surround, and shrink back.
+    gap = max(2 * float(np.quantile(radii, 0.9)), np.sqrt(hull.area) / 25)
+    grown = shapely.union_all(shapely.buffer(discs, gap, quad_segs=4))
+    filled = shapely.union_all(
+        shapely.polygons(shapely.get_exterior_ring(shapely.get_parts(grown)))
+    )
+    return polygonal(shapely.union_all([filled.buffer(-gap, quad_segs=4), *discs]))
+
+
+def holding(region: shapely.Geometry, xy: Array, areas: Array) -> shapely.Geometry:
+    """The region with a small patch for each zone centre outside it, or on its very edge."""
+    margin = 2e-4 * np.sqrt(region.area)
+    shapely.prepare(region)
+    edge = region.boundary
+    shapely.prepare(edge)
+    points = shapely.points(xy)
+    out = ~shapely.contains_xy(region, xy[:, 0], xy[:, 1]) | shapely.dwithin(
+        edge, points, margin / 8
+    )
+    radii = np.clip(np.sqrt(areas[out] / np.pi), margin, 5 * margin)
+    patches = shapely.union_all(shapely.buffer(points[out], radii, quad_segs=2))
+    return polygonal(region.union(patches)) if out.any() else region
+
+
+def polygonal(shape: shapely.Geometry) -> shapely.Geometry:
+    """A shape without the stray lines and points that an overlay can leave."""
+    if shape.geom_type != "GeometryCollection":
+        return shape
+    return shapely.union_all([part for part in shapely.get_parts(shape) if part.area > 0])
+
+
+def _rim(xy: Array, radii: Array) -> Index:
+    """Enough zones to draw their outline: in each cell of a grid, the one reaching farthest."""
+    if len(xy) <= 2000:
+        return np.arange(len(xy))
+    step = (float(np.ptp(xy, axis=0).max()) or 1.0) / 60
+    cell = np.floor((xy - xy.min(axis=0)) / step) @ [1, 1000]
+    outward = np.linalg.norm(xy - xy.mean(axis=0), axis=1) + radii
+    order = np.argsort(-outward, kind="stable")
+    return np.asarray(order[np.unique(cell[order], return_index=True)[1]])

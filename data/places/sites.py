@@ -1,0 +1,187 @@
+"""Existing and candidate sites, from a table or from an earlier plan's terminals."""
+
+import re
+from collections.abc import Mapping
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+from scipy.spatial import KDTree
+
+from ..demand.scope import FAR_KM
+from ..demand.totals import without_totals
+from ..errors import InputError
+from ..files.headers import its_columns, unused
+from ..files.numerals import read_amounts
+from ..files.reading import account_for, read_table
+from ..files.table import Table, is_blank
+from ..files.vocabulary import SITES, plain
+from ..geo import arc, unit_vectors
+from ..journal import Journal
+from ..limits import MOST_SITES, MOST_TERMINALS
+from ..scenario.settings import EARTH_RADIUS_KM, Scenario
+from ..wording import counted, some
+from .coordinates import has_coordinates, read_coordinates
+from .keys import place_us, tidy_keys
+
+TEXT = ["id", "name", "kind", "network", "status"]
+COLUMNS = ["id", "name", "kind", "network", "lat", "lon", "status", "fixed_cost", "capacity"]
+
+# Planners' words for each of our values, as patterns on `plain` text.
+WORDS = {
+    "kind": {
+        "consolidation": r"c|consolidation(terminal|center|centre)?|local(terminal)?"
+        r"|(delivery|local)?(depot|station)",
+        "breakbulk": r"b|breakbulk(terminal)?|(ground|truck)hub|sort(ing|ation)?(center|centre)",
+        "airport": r"p|airport|(air)?gateway|(air)?ramp",
+        "hub": r"h|(air|main|central|super)?hub",
+    },
+    "network": {"air": "air|express", "ground": "ground|deferred|road", "both": "both|all|shared"},
+    "status": {
+        "fixed": r"fixed|keep|kept|(must)?(stay|keep|stayopen)|required|mandatory|locked|committed",
+        "optional": r"optional|(may|can|could)close|closeable|closable|(under)?review|flexible",
+        "candidate": r"candidate|new|proposed|potential|possible|(may|can|could)open|prospect",
+        "existing": r"existing|current|open|active|operating|owned|leased",
+        "closed": r"closed|(must)?close|inactive|excluded?",
+    },
+}
+
+
+def no_sites() -> pd.DataFrame:
+    return pd.DataFrame({n: pd.Series(dtype="str" if n in TEXT else float) for n in COLUMNS})
+
+
+def read_sites(scenario: Scenario, zones: pd.DataFrame, journal: Journal) -> pd.DataFrame:
+    """The sites in `sites.file`, sorted by an id that is unique."""
+    settings = scenario.sites
+    path = Path(str(settings.file))
+    mapping = {name: header for name, header in settings.columns.items() if name in SITES.columns}
+    if path.is_dir():
+        if not (path / "terminals.geojson").is_file():
+            raise InputError(
+                f"{path} is not a plan folder: it has no terminals.geojson. "
+                "Give sites.file a plan folder or a table of sites."
+            )
+        path, mapping = path / "terminals.geojson", {}
+    table = without_totals(read_table(path, SITES, mapping, scenario.demand), None)
+    account_for(table, journal)
+    if len(table) > MOST_SITES:
+        raise InputError(f"{table.source} is over the limit of {MOST_SITES:,} sites. List fewer.")
+    status = _words(table, "status", settings.status)
+    status = status.replace(
+        "existing", "optional" if settings.status == "candidate" else settings.status
+    )
+    if (closed := status == "closed").any():
+        journal.notes.append(f"{table.source}: {table.rows_named(closed.index[closed])}, closed.")
+        table = table.keep(~closed)
+    if not len(table):
+        return no_sites()
+    if "kind" not in table:
+        journal.warnings.append(
+            f"{table.source} has no column for kind, so every site is a consolidation terminal."
+        )
+    costs = [h for h in unused(table) if re.search("cost|rent|lease|capacity", plain(h))]
+    if costs and path.name != "terminals.geojson":  # a plan's `cost` is a result
+        journal.warnings.append(
+            f"{table.source}: {some(costs)} was not used. If it is per day, map it with "
+            f'sites.columns = {{ fixed_cost = "{costs[0]}" }}, or capacity.'
+        )
+    sites = located(table, scenario, journal).assign(
+        id=tidy_keys(table.text("id")),
+        name=table.names(),
+        kind=_words(table, "kind", None if "kind" in table else "consolidation"),
+        network=_words(table, "network", "both"),
+        status=status,
+        **{
+            name: read_amounts(table, name, journal) if name in table else np.nan
+            for name in ("fixed_cost", "capacity")
+        },
+    )
+    if (useless := sites["capacity"] == 0).any():
+        problem = "a site cannot have a capacity of 0. Clear it, or mark the site as closed."
+        raise table.fault(useless.idxmax(), "capacity", problem)
+    sites = _with_unique_ids(sites[COLUMNS], table, journal)
+    _check_sites(sites, zones, table, journal)
+    return sites.sort_values("id", ignore_index=True).astype(dict.fromkeys(TEXT, "str"))
+
+
+def located(table: Table, scenario: Scenario, journal: Journal) -> pd.DataFrame:
+    """`lat` and `lon` of every row, from its coordinates or its US ZIP code."""
+    places = pd.DataFrame({"lat": np.nan, "lon": np.nan}, index=table.cells.index)
+    if has_coordinates(table):
+        places = read_coordinates(table, scenario.demand.crs, journal)[["lat", "lon"]]
+    elif "zip" in table:
+        places = place_us(tidy_keys(table.text("zip")), "zip")[["lat", "lon"]]
+    else:
+        raise InputError(
+            f"{table.source} does not say where its sites are. Add lat and lon, or zip; map other "
+            f'headers as in sites.columns = {{ lat = "…" }}. {its_columns(table)}'
+        )
+    if (lost := places["lat"].isna()).any():
+        raise InputError(
+            f"{table.source}, {table.rows_named(places.index[lost])}: the place is blank, unknown "
+            "or 0, 0. Give its lat and lon, or remove the row."
+        )
+    return places
+
+
+def _words(table: Table, name: str, default: str | None) -> "pd.Series[str]":
+    """A column of planners' words as our values. A blank takes the default, if there is one."""
+    text = table.text(name)
+    choices: Mapping[str, str] = WORDS[name]
+    meanings = {
+        word: value
+        for word in text.unique()
+        for value, pattern in choices.items()
+        if re.fullmatch(pattern, plain(word))
+    }
+    values = text.map(meanings).astype("str").mask(is_blank(text), default)
+    if (unknown := values.isna()).any():
+        row = unknown.idxmax()
+        raise table.fault(
+            row, name, f'"{text[row]}" is not a {name}. Write one of {some(choices)}.'
+        )
+    return values
+
+
+def _with_unique_ids(sites: pd.DataFrame, table: Table, journal: Journal) -> pd.DataFrame:
+    if (again := sites.duplicated()).any():
+        journal.warnings.append(
+            f"{table.source}, {table.rows_named(sites.index[again])}: a repeat, counted once."
+        )
+    sites = sites[~again].sort_values(COLUMNS)
+    given = sites["id"] != ""
+    if (clash := given & sites.duplicated(["id", "kind", "network"])).any():
+        row = clash.idxmax()
+        problem = f'another site of this kind is "{sites["id"][row]}" too. Give each its own id.'
+        raise table.fault(row, "id", problem)
+    ids = sites["id"].where(given, sites["name"].replace("", "site"))
+    # One building can be two terminals, such as a depot at an airport.
+    for column in ("kind", "network"):
+        ids = ids.mask(
+            sites[column].groupby(ids).transform("nunique") > 1, ids + "-" + sites[column]
+        )
+    while (shared := ids.duplicated(keep=False)).any():
+        ids = ids.mask(shared, ids + "-" + (ids.groupby(ids).cumcount() + 1).astype("str"))
+    return sites.assign(id=ids, name=sites["name"].mask(sites["name"] == "", ids))
+
+
+def _check_sites(sites: pd.DataFrame, zones: pd.DataFrame, table: Table, journal: Journal) -> None:
+    fixed = sites[sites["status"] == "fixed"]
+    if len(fixed) > MOST_TERMINALS:
+        raise InputError(
+            f"{table.source} fixes {len(fixed):,} sites, over the limit of {MOST_TERMINALS:,} "
+            "terminals. Plan a region at a time."
+        )
+    if len(hubs := fixed["id"][fixed["kind"] == "hub"]) > 1:
+        raise InputError(
+            f"{table.source}: {some(hubs)} are all hubs that must stay, but a plan has one air "
+            'hub. Mark ground hubs as "breakbulk", or the others as "optional".'
+        )
+    tree = KDTree(unit_vectors(zones["lat"], zones["lon"]))
+    gaps = arc(tree.query(unit_vectors(sites["lat"], sites["lon"]))[0], EARTH_RADIUS_KM)
+    if (far := (gaps > FAR_KM) & (sites["kind"] != "hub")).any():
+        journal.warnings.append(
+            f"{table.source}: {counted(int(far.sum()), 'site')} over {FAR_KM} km from any zone: "
+            f"{some(sites['id'][far])}. Check the coordinates."
+        )

@@ -1,0 +1,1 @@
+"""The facility-location solver. It sees clients, sites and costs, and reads no scenario."""

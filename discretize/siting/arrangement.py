@@ -1,0 +1,111 @@
+"""The open sites of every kind, and the `Layout` that they make."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from ...data import geo
+from ...data.terms import KIND_NETWORK, KINDS
+from ...data.wording import counted, some
+from ..layout import Layout
+from .instance import Instance, places
+from .naming import terminal_ids, unique_names
+from .tiers import Placed, site_names
+
+MOST_NAMED = 100  # terminals in one warning
+
+
+@dataclass(frozen=True)
+class Arrangement:
+    consolidation: dict[str, Placed]  # by network
+    parents: dict[str, Placed]  # by kind
+    hub: pd.DataFrame | None  # one site
+    largest: (
+        float  # parcels a day up to which a consolidation terminal may grow, for its parents' sake
+    )
+
+
+def child_network(instance: Instance, kind: str) -> str:
+    """The network of the consolidation terminals that airports, or breakbulks, serve."""
+    return KIND_NETWORK[kind] if KIND_NETWORK[kind] in instance.networks else "both"
+
+
+def lay_out(instance: Instance, arrangement: Arrangement) -> Layout:
+    tables = {("consolidation", name): one.sites for name, one in arrangement.consolidation.items()}
+    tables |= {(kind, KIND_NETWORK[kind]): one.sites for kind, one in arrangement.parents.items()}
+    if arrangement.hub is not None:
+        tables["hub", "air"] = arrangement.hub
+    roles = sorted(tables, key=lambda role: (KINDS.index(role[0]), role[1]))
+    first = dict(zip(roles, np.cumsum([0] + [len(tables[role]) for role in roles]), strict=False))
+    terminals = pd.concat(
+        [tables[kind, network].assign(kind=kind, network=network) for kind, network in roles],
+        ignore_index=True,
+    )
+    ids = np.array(terminal_ids(terminals, set(instance.inputs.sites["id"])), object)
+    terminals = terminals.assign(id=ids, name=site_names(instance, terminals))
+    terminals["name"] = unique_names(terminals)
+    for kind in ("airport", "breakbulk"):
+        parent = np.full(len(ids), None, object)
+        if kind in arrangement.parents:
+            links = arrangement.parents[kind].links
+            children = first["consolidation", child_network(instance, kind)] + links.client
+            parent[children] = ids[first[kind, KIND_NETWORK[kind]] + links.site]
+        terminals[kind] = parent
+    text = ["id", "name", "kind", "network", "airport", "breakbulk", "status"]
+    columns = [*text[:4], "lat", "lon", *text[4:], "site_fixed_cost", "site_capacity"]
+    terminals = terminals[columns].astype(dict.fromkeys(text, "str"))
+    assignments = [
+        _assignments(instance, network, placed, terminals["id"][first["consolidation", network] :])
+        for network, placed in arrangement.consolidation.items()
+    ]
+    return Layout(
+        terminals=terminals,
+        assignments=pd.concat(assignments, ignore_index=True),
+        footprints=instance.pieces.footprints,
+        warnings=(*instance.warnings, *_radius_warning(instance, terminals)),
+    )
+
+
+def beyond_radius(instance: Instance, terminals: pd.DataFrame) -> "pd.Series[float]":
+    """By id: the distance to its airport, of each terminal for which that is too far."""
+    scenario, table = instance.inputs.scenario, terminals.set_index("id")
+    children = table[table["airport"].notna()]
+    airports = table.loc[children["airport"]]
+    distance = geo.distance(places(children), places(airports), scenario.earth_radius)
+    return pd.Series(distance, children.index)[distance > scenario.service.airport_radius]
+
+
+def _assignments(
+    instance: Instance, network: str, placed: Placed, ids: "pd.Series[str]"
+) -> pd.DataFrame:
+    scenario, pieces, links = instance.inputs.scenario, instance.pieces, placed.links
+    piece = links.client
+    straight = geo.distance(
+        instance.points[piece], places(placed.sites)[links.site], scenario.earth_radius
+    )
+    columns = {
+        "zone": instance.inputs.zones["id"].array[pieces.zone[piece]],
+        "piece": piece,
+        "terminal": ids.array[links.site],
+        "network": network,
+        "lat": pieces.lat[piece],
+        "lon": pieces.lon[piece],
+        "area": pieces.area[piece],
+        "share": pieces.share[piece] * links.share,
+        "distance": scenario.vehicles.van.circuity * geo.reach(straight, pieces.area[piece]),
+    }
+    return pd.DataFrame(columns)
+
+
+def _radius_warning(instance: Instance, terminals: pd.DataFrame) -> list[str]:
+    scenario, far = instance.inputs.scenario, beyond_radius(instance, terminals)
+    if far.empty:
+        return []
+    unit = scenario.distance_unit
+    return [
+        f"No airport that the plan may use is within service.airport_radius "
+        f"({scenario.service.airport_radius:g} {unit}) of "
+        f"{counted(len(far), 'consolidation terminal')}: {some(far.index, MOST_NAMED)}. "
+        f'The farthest, "{far.idxmax()}", is {far.max():,.0f} {unit} from its airport.'
+    ]

@@ -1,0 +1,141 @@
+"""Where terminals may stand, and how many of them there may be.
+
+A table of sites has `id` (missing for a new one), `name`, `lat`, `lon`, `status`,
+`site_fixed_cost` and `site_capacity`, as in `Layout.terminals`.
+"""
+
+from collections.abc import Collection
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike
+
+from ...data.errors import InputError
+from ...data.inputs import Inputs
+from ...data.limits import MOST_TERMINALS
+from ...data.scenario.settings import Scenario
+from ...data.terms import (
+    DECIMALS,
+    NETWORK_SERVICES,
+    SERVICES,
+    SIDES,
+    Array,
+    parcels_column,
+)
+from ...data.wording import counted, some
+
+Role = tuple[str, str]
+"""A kind of terminal and its network."""
+
+COLUMNS = ["id", "name", "lat", "lon", "status", "site_fixed_cost", "site_capacity"]
+NOUNS = {
+    "consolidation": "consolidation terminal",
+    "airport": "airport",
+    "breakbulk": "breakbulk",
+    "hub": "hub",
+}
+
+
+def new_sites(lat: ArrayLike, lon: ArrayLike, name: ArrayLike | None = None) -> pd.DataFrame:
+    place = {"lat": np.round(np.asarray(lat, float), DECIMALS)}
+    place["lon"] = np.round(np.asarray(lon, float), DECIMALS)
+    columns = {"id": None, "name": name, **place, "status": "new"}
+    return pd.DataFrame(columns | dict.fromkeys(COLUMNS[-2:], np.nan)).astype({"name": object})
+
+
+def zone_parcels(zones: pd.DataFrame, network: str) -> Array:
+    """A network's parcels a day, by side, zone and service."""
+    carried = [service in NETWORK_SERVICES[network] for service in SERVICES]
+    sides = [[parcels_column(service, side) for service in SERVICES] for side in SIDES]
+    return np.stack([zones[columns].to_numpy(float) * carried for columns in sides])
+
+
+def listed_sites(
+    sites: pd.DataFrame, roles: Collection[Role], zones: pd.DataFrame, scenario: Scenario
+) -> tuple[dict[Role, pd.DataFrame], list[str]]:
+    """The sites table by role, and warnings on the sites that cannot be taken as listed."""
+    table = sites.rename(columns={"fixed_cost": "site_fixed_cost", "capacity": "site_capacity"})
+    table = table.sort_values("id").round({"lat": DECIMALS, "lon": DECIMALS})
+    table = table.astype({"id": object, "name": object} | dict.fromkeys(COLUMNS[-2:], float))
+    networks = [network for kind, network in roles if kind == "consolidation"]
+    consolidates = table["kind"] == "consolidation"
+    shared = consolidates & ~table["network"].isin(["air", "ground"]) & (len(networks) > 1)
+    by_role, used = {}, pd.Series(False, table.index)
+    for kind, network in roles:
+        rows = table["kind"] == kind
+        if kind == "consolidation" and scenario.strategy == "none":
+            rows &= table["network"] != ("air" if network == "ground" else "ground")
+        used |= rows
+        part, split = table.loc[rows, COLUMNS], shared[rows]
+        if split.any():
+            share = zone_parcels(zones, network).sum() / zone_parcels(zones, "both").sum()
+            part.loc[split, "id"] += f"-{network}"
+            part.loc[split, "site_capacity"] *= share
+        by_role[kind, network] = part.reset_index(drop=True)
+    warnings = []
+    if shared.any():
+        warnings.append(
+            'Strategy "none" shares no terminals, so each listed site of network "both" counts as '
+            "two, one for each service, each with the whole fixed cost and its service's share of "
+            f"the site's own capacity: {some(table['id'][shared])}."
+        )
+    if (idle := ~used & (table["status"] == "fixed")).any():
+        warnings.append(
+            f"The plan leaves out {counted(int(idle.sum()), 'fixed site')} whose service has no "
+            f"demand: {some(table['id'][idle])}."
+        )
+    return by_role, warnings
+
+
+def own_or(values: pd.Series, default: float | None) -> Array:
+    """The sites' own figures, else the scenario's, else no limit."""
+    own = values.to_numpy(float)
+    return np.where(np.isnan(own), np.inf if default is None else default, own)
+
+
+def site_terms(sites: pd.DataFrame, kind: str, scenario: Scenario) -> tuple[Array, Array]:
+    """Each site's fixed cost and capacity."""
+    return (
+        own_or(sites["site_fixed_cost"], getattr(scenario.terminals, kind).fixed_cost),
+        own_or(sites["site_capacity"], getattr(scenario.sites.capacity, kind)),
+    )
+
+
+def check_counts(inputs: Inputs, listed: dict[Role, pd.DataFrame]) -> None:
+    """Refuse counts that the listed sites contradict, and kinds that have nowhere to stand."""
+    settings = inputs.scenario.sites
+    for (kind, network), sites in listed.items():
+        if not (settings.allow_new or len(sites) or (kind == "hub" and inputs.hub)):
+            whose = f' for network "{network}"' if network != "both" else ""
+            raise InputError(
+                f"sites.allow_new is false, but sites.file lists no {NOUNS[kind]}{whose}, and the "
+                "plan needs at least 1. List one, or set sites.allow_new = true."
+            )
+    for kind, count in settings.count.model_dump(exclude_none=True).items():
+        tables = [sites for role, sites in listed.items() if role[0] == kind]
+        fixed = [int((sites["status"] == "fixed").sum()) for sites in tables]
+        least = sum(max(number, 1) for number in fixed)
+        if count < least:
+            cause = (
+                f"sites.file has {counted(sum(fixed), 'fixed ' + NOUNS[kind])}"
+                if least == sum(fixed)
+                else f'strategy "none" needs {least:,}, with at least one for each service'
+            )
+            raise InputError(
+                f"sites.count.{kind} is {count:,}, but {cause}: {least - count:,} more. "
+                "Raise the count or leave it out."
+            )
+        offered = sum(map(len, tables))
+        if tables and not settings.allow_new and count > offered:
+            raise InputError(
+                f"sites.count.{kind} is {count:,}, but sites.allow_new is false and sites.file "
+                f"lists {offered:,}: {count - offered:,} too few. Lower the count or list more."
+            )
+
+
+def check_size(terminals: float, cause: str) -> None:
+    if terminals > MOST_TERMINALS:
+        raise InputError(
+            f"The plan would have about {terminals:,.0f} terminals, and the limit is "
+            f"{MOST_TERMINALS:,}. {cause}"
+        )

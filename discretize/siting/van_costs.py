@@ -1,0 +1,91 @@
+"""What it costs a day to serve a piece of demand from a distance: the prices that siting sees."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ...continuous.tours import unmatched_distance
+from ...continuous.vans import Fleet, tour_ends, van_tier
+from ...data import geo
+from ...data.scenario.settings import Scenario, Vehicle
+from ...data.terms import Array, Index
+from ..location.choice import stretch_ends
+from ..pricing.vans import FLEET_NETWORKS
+
+STRETCHES = 40  # straight lines that stand for one piece's van cost
+BLOCK = 256  # pieces tabulated at a time, so that the work stays in the cache
+SAMPLES = (1e-4, 1 / 3, 2 / 3)  # of the way along a stretch, where a line must keep below the cost
+MARGIN = 1e-4  # of the cost
+
+
+@dataclass(frozen=True)
+class VanCost:
+    """One network's vans in some parts of zones, at the longest headway, empty runs included."""
+
+    fleets: tuple[Fleet, ...]
+    network: str
+    zone: Index
+    area: Array
+    scenario: Scenario
+
+    def at(self, reach: Array, rows: Index | slice = slice(None)) -> Array:
+        """Cost a day, where customers lie a mean `reach` away. The last axis is the parts'."""
+        zone = self.zone[rows]
+        reach = np.broadcast_to(reach, np.broadcast_shapes(reach.shape, zone.shape))
+        cost = np.zeros(reach.shape)
+        for fleet in self.fleets:
+            if self.network in FLEET_NETWORKS[fleet.name]:
+                cost += _fleet_cost(fleet, zone, reach, self.scenario)
+        return np.asarray(cost * self.area[rows])
+
+    def lines(self, scale: float, below: bool = False, stretches: int = STRETCHES) -> Array:
+        """The cost beyond that from a terminal at the part's own centre, as `Choice.lines`.
+
+        The lines join points of the curve. With `below` they keep under it instead: each takes
+        the least of the slopes from its stretch's beginning to several points along it, and
+        gives up a `MARGIN` for what the curve does between them.
+        """
+        ends, least = stretch_ends(scale, stretches)[:, None], geo.reach(np.zeros(1), self.area)
+        lines = np.empty((len(self.zone), stretches, 2))
+        for first in range(0, len(self.zone), BLOCK):
+            rows = slice(first, first + BLOCK)
+            knots = np.maximum(ends, least[rows])
+            cost, width = self.at(knots, rows), np.diff(knots, axis=0)
+            rise = np.diff(cost, axis=0)
+            for part in SAMPLES if below else ():
+                along = self.at(knots[:-1] + part * width, rows)
+                rise = np.minimum(rise, (along - cost[:-1]) / part)
+            slope = np.maximum(rise, 0) / np.maximum(width, 1e-300)
+            start = cost[:-1] - cost[0] + (np.minimum(rise, 0) - MARGIN * cost[:-1]) * below
+            lines[rows] = np.stack([start - slope * knots[:-1], slope]).T
+        return lines
+
+
+def full_load_rate(vehicle: Vehicle) -> float:
+    """Cost of moving one parcel one unit of straight-line distance in a full vehicle."""
+    return vehicle.cost_per_distance * vehicle.circuity / vehicle.capacity
+
+
+def room_held(parcels: Array, scenario: Scenario) -> Array:
+    """The vehicle room that parcels take, from their columns of express and deferred."""
+    return parcels * [scenario.peak, 1.0]
+
+
+def _fleet_cost(fleet: Fleet, zone: Index, reach: Array, scenario: Scenario) -> Array:
+    """For a unit of area. Unmatched vans find the partners that a usual territory would offer."""
+    van, sides = scenario.vehicles.van, (fleet.delivery.take(zone), fleet.pickup.take(zone))
+    headway = scenario.service.max_headway.local
+    out, back = (van_tier(side, reach, headway, scenario).run() for side in sides)
+    if scenario.continuous.refine:
+        counts, visits = [out.count, back.count], [out.visits, back.visits]
+        ends, between = tour_ends(sides, counts, visits, reach, scenario)
+        lasting, to_partner = (
+            np.broadcast_to(value, fleet.delivery.flow.shape)[zone]
+            for value in (fleet.lasting, fleet.to_partner)
+        )
+        alone = np.abs(out.count * ends[0] - back.count * ends[1])
+        detour = np.abs(out.count - back.count) * van.circuity * to_partner / 2
+        empty = alone - (1 - lasting) * np.maximum(alone - detour, 0) + between
+    else:
+        empty = unmatched_distance(out, back, van.circuity * reach)
+    return np.asarray(out.cost + back.cost + empty * van.cost_per_distance)

@@ -1,0 +1,190 @@
+"""The command line. Exit status: 0 done, 1 a check failed, 2 bad input."""
+
+import io
+import os
+import signal
+import sys
+from enum import StrEnum
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from ...data.errors import InputError
+
+app = typer.Typer(
+    help="Design a parcel network from demand data, then prove its cost by routing vehicles.",
+    no_args_is_help=True,
+    add_completion=False,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+)
+
+
+class Effort(StrEnum):
+    quick = "quick"
+    standard = "standard"
+    full = "full"
+
+
+class Router(StrEnum):
+    pyvrp = "pyvrp"
+    ortools = "ortools"
+
+
+ScenarioFile = Annotated[
+    Path | None, typer.Argument(metavar="[SCENARIO.toml]", help="Without it, the defaults.")
+]
+Folder = Annotated[Path, typer.Argument(metavar="DIR", help="A plan folder.")]
+Demand = Annotated[
+    Path | None, typer.Option(metavar="FILE", help="A demand table. Without it, US ZIP codes.")
+]
+Settings = Annotated[
+    list[str] | None, typer.Option("--set", metavar="KEY=VALUE", help="Change a scenario key.")
+]
+Out = Annotated[Path, typer.Option(metavar="DIR", help="The folder to write.")]
+Json = Annotated[bool, typer.Option("--json", help="Print the summary as JSON.")]
+HowHard = Annotated[Effort, typer.Option(help="How many customers to route; full routes them all.")]
+Workers = Annotated[
+    int | None, typer.Option(min=1, metavar="N", help="Processes to use. Default: one a core.")
+]
+Scheduler = Annotated[
+    str | None, typer.Option(metavar="ADDRESS", help="Work on the Dask cluster at this address.")
+]
+
+
+@app.command()
+def run(
+    scenario: ScenarioFile = None,
+    demand: Demand = None,
+    settings: Settings = None,
+    out: Out = Path("plan"),
+    effort: HowHard = Effort.standard,
+    workers: Workers = None,
+    scheduler: Scheduler = None,
+    as_json: Json = False,
+) -> None:
+    """Plan a network, then validate it."""
+    from . import commands
+
+    sys.exit(
+        commands.run(
+            scenario, demand, settings or [], out, as_json, effort.value, workers, scheduler
+        )
+    )
+
+
+@app.command()
+def plan(
+    scenario: ScenarioFile = None,
+    demand: Demand = None,
+    settings: Settings = None,
+    out: Out = Path("plan"),
+    as_json: Json = False,
+) -> None:
+    """Plan a network: how many terminals, where, on what schedules and at what cost."""
+    from . import commands
+
+    sys.exit(commands.plan(scenario, demand, settings or [], out, as_json))
+
+
+@app.command()
+def validate(
+    folder: Folder,
+    effort: HowHard = Effort.standard,
+    router: Annotated[Router | None, typer.Option(help="Replaces validation.router.")] = None,
+    workers: Workers = None,
+    scheduler: Scheduler = None,
+    as_json: Json = False,
+) -> None:
+    """Audit a plan and route vehicles over it."""
+    from . import commands
+
+    sys.exit(
+        commands.validate(
+            folder, as_json, effort.value, workers, scheduler, router and router.value
+        )
+    )
+
+
+@app.command()
+def export(
+    folder: Folder,
+    file: Annotated[Path, typer.Argument(metavar="FILE", help=".geojson, .gpkg or .xlsx")],
+) -> None:
+    """Write a plan as one GeoJSON file, GeoPackage or workbook."""
+    from . import commands
+
+    sys.exit(commands.export(folder, file))
+
+
+@app.command()
+def compare(
+    scenarios: Annotated[
+        list[Path] | None,
+        typer.Argument(metavar="[SCENARIO.toml]...", help="Without any, the defaults."),
+    ] = None,
+    demand: Demand = None,
+    settings: Settings = None,
+    vary: Annotated[
+        list[str] | None, typer.Option(metavar="KEY=A,B,C", help="Try each of these values.")
+    ] = None,
+    out: Out = Path("comparison"),
+    merge: Annotated[
+        list[Path] | None,
+        typer.Option(
+            metavar="PLAN_OR_TABLE",
+            help="Integrate on these terminals, against a fresh design. One for each carrier.",
+        ),
+    ] = None,
+    continuous_only: Annotated[
+        bool, typer.Option("--continuous-only", help="Skip siting, for wide sweeps.")
+    ] = False,
+    sensitivity: Annotated[
+        bool, typer.Option("--sensitivity", help="Rank the cost inputs by what ±20% does.")
+    ] = False,
+    stress: Annotated[
+        bool | None,
+        typer.Option(help="Run each plan through a random year. Default: if demand varies."),
+    ] = None,
+    keep: Annotated[
+        list[str] | None,
+        typer.Option(metavar="CASE", help="Save a plan: a case's number, cheapest or all."),
+    ] = None,
+    sitings: Annotated[
+        int,
+        typer.Option(min=1, metavar="N", help="Times to site the two best cases, for noise."),
+    ] = 3,
+    workers: Workers = None,
+    scheduler: Scheduler = None,
+    as_json: Json = False,
+) -> None:
+    """Compare the three strategies, or every case of a grid of scenarios."""
+    from ..compare.scenarios import Options
+    from .compare import compare
+
+    options = Options(continuous_only, sensitivity, stress, keep or [], sitings, workers, scheduler)
+    files, settings = scenarios or [], settings or []
+    sys.exit(compare(files, demand, settings, vary or [], merge or [], options, out, as_json))
+
+
+@app.command()
+def init(file: Annotated[Path, typer.Argument(metavar="[FILE]")] = Path("scenario.toml")) -> None:
+    """Write a scenario to edit, its defaults commented out."""
+    from . import commands
+
+    sys.exit(commands.init(file))
+
+
+def main() -> None:
+    # Our matrices are small, and threads that wait for them would take cores from the workers.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    signal.signal(signal.SIGTERM, lambda number, _: sys.exit(128 + number))  # so that we tidy up
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="replace")
+    try:
+        app(prog_name="parcelnet")
+    except InputError as error:
+        print(f"Error: {error}", file=sys.stderr)
+        sys.exit(2)

@@ -1,0 +1,1 @@
+"""Several scenarios solved side by side, with their tables and report."""

@@ -1,0 +1,107 @@
+"""A finished comparison, and its folder."""
+
+import json
+from collections.abc import Iterable
+from dataclasses import dataclass
+from pathlib import Path
+
+import pandas as pd
+
+from ...data.errors import InputError
+from ...data.scenario.settings import Scenario
+from ..cli.console import tell
+from ..plan import Plan, require_plan_folder
+from ..store.csv_files import write_csv
+from ..store.folder import holds_plan
+from ..store.replacing import finish_replacing, replacing, require_writable
+
+MANIFEST = "comparison.json"  # names the files that are ours to replace
+FILES = ("comparison.csv", "report.html", "sensitivity.csv", "stress.csv", "closures.csv")
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Comparison:
+    """Cases side by side. They are numbered from 1, as in the table's `case` column."""
+
+    table: pd.DataFrame
+    """A row for each case: `comparison.csv`."""
+    cheapest: int
+    """The case whose parcel costs least."""
+    noise: float | None
+    """The share by which siting alone may move a difference. None if it was not measured."""
+    scenarios: dict[int, Scenario]
+    plans: dict[int, Plan]
+    """Of the cases that were to be kept."""
+    sensitivity: pd.DataFrame | None
+    stress: pd.DataFrame | None
+    """A row for each case and day of the simulated year."""
+    closures: pd.DataFrame | None
+    """A row for each terminal that existed before merging."""
+    warnings: tuple[str, ...]
+    _report: str
+
+    def save(self, folder: str | Path) -> None:
+        """Write the tables and report, all at once or not at all, and each plan in `case-N`."""
+        folder = Path(folder)
+        tables = {
+            "comparison.csv": self.table,
+            "sensitivity.csv": self.sensitivity,
+            "stress.csv": self.stress,
+            "closures.csv": self.closures,
+        }
+        tables = {name: table for name, table in tables.items() if table is not None}
+        names = ["report.html", *tables]
+        require_comparison_folder(folder, names, self.plans)
+        for number, plan in self.plans.items():
+            plan.save(plan_folder(folder, number))
+        with replacing(folder, outdated=_written_before(folder) or ()) as draft:
+            for name, table in tables.items():
+                write_csv(table, draft / name)
+            (draft / "report.html").write_text(self._report, encoding="utf-8")
+            manifest = {"format_version": 1, "comparison_files": names}
+            (draft / MANIFEST).write_text(json.dumps(manifest) + "\n", encoding="utf-8")
+        kept = {plan_folder(folder, number) for number in self.plans}
+        tell(
+            "Warning",
+            (
+                f"{path} is a plan from an earlier comparison, not from this one."
+                for path in sorted(set(folder.glob("case-*")) - kept)
+                if holds_plan(path)
+            ),
+        )
+
+    def __repr__(self) -> str:
+        return f"<Comparison: {len(self.table)} cases, case {self.cheapest} the cheapest>"
+
+
+def plan_folder(folder: Path, case: int) -> Path:
+    return folder / f"case-{case}"
+
+
+def require_comparison_folder(folder: Path, names: Iterable[str], kept: Iterable[int]) -> None:
+    """Refuse a folder in which these files would overwrite any but an earlier comparison's."""
+    require_writable(folder)
+    finish_replacing(folder)
+    if holds_plan(folder):
+        raise InputError(
+            f"{folder} holds a plan, whose report a comparison would overwrite. "
+            "Choose another output folder."
+        )
+    earlier = _written_before(folder)
+    ours = () if earlier is None else (MANIFEST, *earlier)
+    for name in (*names, MANIFEST):
+        if (folder / name).exists() and name not in ours:
+            raise InputError(
+                f"{folder / name} is not from an earlier comparison, and this one would overwrite "
+                "it. Choose another output folder, or move the file."
+            )
+    for number in kept:
+        require_plan_folder(plan_folder(folder, number))
+
+
+def _written_before(folder: Path) -> list[str] | None:
+    try:
+        listed = json.loads((folder / MANIFEST).read_text(encoding="utf-8"))["comparison_files"]
+        return [name for name in FILES if name in listed]
+    except (OSError, ValueError, LookupError, TypeError):
+        return None

@@ -1,0 +1,81 @@
+"""The network as one GeoJSON whose simplestyle properties colour it as the report does."""
+
+import json
+from pathlib import Path
+
+import geopandas as gpd
+import numpy as np
+import shapely
+
+from ...discretize.network import Network
+from ...validate.result import Validation
+from ..report.charts import BLUE, ORANGE
+from ..report.words import KIND_COLOURS
+
+MARKER_SIZES = {
+    "consolidation": "small",
+    "airport": "medium",
+    "breakbulk": "medium",
+    "hub": "large",
+}
+MARKER_SYMBOLS = {
+    "consolidation": "circle",
+    "airport": "airport",
+    "breakbulk": "square",
+    "hub": "star",
+}
+
+
+def write_styled_geojson(network: Network, validation: Validation | None, path: Path) -> None:
+    """Territories, then lanes, then terminals, so that the smallest are drawn on top."""
+    layers = {
+        "territories": _territories(network.territories),
+        "lanes": _lanes(network.lanes),
+        "terminals": _terminals(network.terminals.drop(columns=["lat", "lon"])),
+    }
+    features = [
+        json.dumps(feature, ensure_ascii=False, separators=(",", ":"), allow_nan=False)
+        for name, table in layers.items()
+        for feature in _rounded(table.assign(layer=name)).iterfeatures(na="drop", drop_id=True)
+    ]
+    text = '{"type":"FeatureCollection","features":[\n' + ",\n".join(features) + "\n]}\n"
+    path.write_text(text, encoding="utf-8", newline="\n")
+
+
+def _territories(territories: gpd.GeoDataFrame) -> gpd.GeoDataFrame:
+    colour, lowest = territories["kind"].map(KIND_COLOURS), territories["kind"] == "consolidation"
+    style = {
+        "title": "Territory of " + territories["terminal"],
+        "stroke": colour,
+        "stroke-width": np.where(lowest, 0.5, 1.5),
+        "stroke-opacity": 0.6,
+        "fill": colour,
+        "fill-opacity": np.where(lowest, 0.06, 0.0),
+    }
+    return territories.assign(**style).iloc[np.argsort(lowest, kind="stable")]
+
+
+def _lanes(lanes: gpd.GeoDataFrame) -> gpd.GeoDataFrame:
+    share = (lanes["parcels"] / lanes["parcels"].max()).fillna(0).clip(0, 1)
+    style = {
+        "title": lanes["source"] + " to " + lanes["target"],
+        "stroke": np.where(lanes["network"] == "air", BLUE, ORANGE),
+        "stroke-width": (0.5 + 3.5 * np.sqrt(share)).round(1),
+        "stroke-opacity": 0.6,
+    }
+    return lanes.assign(**style)
+
+
+def _terminals(terminals: gpd.GeoDataFrame) -> gpd.GeoDataFrame:
+    style = {
+        "title": terminals["name"],
+        "marker-color": terminals["kind"].map(KIND_COLOURS),
+        "marker-size": terminals["kind"].map(MARKER_SIZES),
+        "marker-symbol": terminals["kind"].map(MARKER_SYMBOLS),
+    }
+    return terminals.assign(**style)
+
+
+def _rounded(table: gpd.GeoDataFrame) -> gpd.GeoDataFrame:
+    shapes = shapely.transform(np.asarray(table.geometry, object), lambda xy: xy.round(6))
+    return table.set_geometry(shapely.orient_polygons(shapes), crs=4326)

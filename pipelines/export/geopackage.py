@@ -1,0 +1,48 @@
+"""Every table of a plan as a layer of one GeoPackage, under its file's name."""
+
+from pathlib import Path
+
+import geopandas as gpd
+import pandas as pd
+import pyogrio
+from pyogrio.errors import DataLayerError, DataSourceError
+
+from ...discretize.network import Network
+from ...validate.result import Validation
+from ..store.folder import stored_tables
+
+GEOMETRY_TYPES = {
+    **dict.fromkeys(("terminals", "subregions", "zones", "assignments", "sites"), "Point"),
+    **dict.fromkeys(("lanes", "routes"), "LineString"),
+    **dict.fromkeys(("territories", "footprints", "service_area"), "MultiPolygon"),
+}
+VERSION = "1.2"  # GDAL before 3.7 warns on opening the newest, which adds nothing that we use
+
+
+def write_geopackage(network: Network, validation: Validation | None, path: Path) -> None:
+    tables = stored_tables(network) | ({"routes": validation.routes} if validation else {})
+    try:
+        for name, table in tables.items():
+            _write_layer(table, name, path)
+    except (DataSourceError, DataLayerError) as error:  # how GDAL says that the disk is full
+        raise OSError(str(error)) from error
+
+
+def _write_layer(table: pd.DataFrame, name: str, path: Path) -> None:
+    shape = GEOMETRY_TYPES.get(name)
+    if shape is not None:
+        places = table.get("geometry")
+        if places is None:
+            places = gpd.points_from_xy(table["lon"], table["lat"])
+        table = gpd.GeoDataFrame(table, geometry=places, crs=4326)
+        if (table.geom_type == f"Multi{shape}").any():  # a line is cut where it crosses 180°
+            shape = f"Multi{shape}"
+    pyogrio.write_dataframe(
+        table,
+        path,
+        layer=name,
+        driver="GPKG",
+        geometry_type=shape,
+        promote_to_multi=shape is not None and shape.startswith("Multi"),
+        dataset_options={"VERSION": VERSION},
+    )

@@ -1,0 +1,87 @@
+"""The report's evidence on cost: each component three ways, and the sampled districts."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+from markupsafe import Markup
+
+from ...discretize.network import Network
+from ...validate.result import Validation
+from .charts import GREY, Axis, Series, round_ticks, xy_chart
+from .page import number
+from .words import COMPONENT_NAMES
+
+MOST_DOTS = 2_000
+
+
+@dataclass(frozen=True)
+class CostRow:
+    key: str
+    label: str
+    costs: dict[str, float]
+    """By stage."""
+    interval: tuple[float, float] | None
+    errors: dict[str, float | None]
+    """Of each earlier stage, as a share of the routed cost."""
+
+
+@dataclass(frozen=True)
+class CostTable:
+    stages: list[str]
+    rows: list[CostRow]
+    total: CostRow
+    largest: CostRow | None
+    """The component with the highest planned cost."""
+    longest: float
+    """The cost that a bar of full length stands for."""
+
+
+@dataclass(frozen=True)
+class Districts:
+    chart: Markup
+    count: int
+    drawn: int
+    median_error: float
+
+
+def cost_table(network: Network, routed: Validation | None) -> CostTable:
+    stages = network.costs | ({"routed": routed.costs["routed"]} if routed else {})
+
+    def row(key: str) -> CostRow:
+        costs = {stage: figures[key] for stage, figures in stages.items()}
+        truth = costs.get("routed")
+        errors = {stage: costs[stage] / truth - 1 if truth else None for stage in network.costs}
+        interval = routed.intervals.get(key) if routed else None
+        return CostRow(key, COMPONENT_NAMES[key], costs, interval, errors)
+
+    *parts, total = map(row, COMPONENT_NAMES)
+    rows = [part for part in parts if any(part.costs.values())]
+    ends = [cost for part in rows for cost in (*part.costs.values(), *(part.interval or ()))]
+    largest = max(rows, key=lambda part: part.costs["planned"], default=None)
+    return CostTable(list(stages), rows, total, largest, max(ends, default=0) or 1.0)
+
+
+def district_chart(districts: pd.DataFrame, currency: str) -> Districts | None:
+    """Predicted against routed van cost. None if no district cost anything."""
+    if not len(districts) or not (districts["routed"] > 0).any():
+        return None
+    priced = districts[districts["routed"] > 0]
+    drawn = districts.iloc[:: -(-len(districts) // MOST_DOTS)]
+    tips = [
+        f"District {row.id} of {row.terminal}: {number(row.customers)} customers, "
+        f"predicted {number(row.predicted)}, routed {number(row.routed)}"
+        for row in drawn.itertuples()
+    ]
+    ticks = round_ticks([*drawn["routed"], *drawn["predicted"]], zero=False)
+    chart = xy_chart(
+        "Predicted against routed van cost in each sampled district",
+        Axis(f"Routed, {currency} a day", ticks),
+        Axis(f"Predicted, {currency} a day", ticks),
+        [
+            Series(ticks, ticks, GREY, "dashed"),
+            Series(list(drawn["routed"]), list(drawn["predicted"]), style="dots", tips=tips),
+        ],
+    )
+    error = float(np.median(np.abs(priced["predicted"] / priced["routed"] - 1)))
+    return Districts(chart, len(districts), len(drawn), error)

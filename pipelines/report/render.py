@@ -1,0 +1,108 @@
+"""`report.html`: the answer and the map on the first screen, and the evidence below."""
+
+from dataclasses import replace
+from importlib.metadata import version
+
+import numpy as np
+import pandas as pd
+import shapely
+
+from ...continuous.vans import van_fleets
+from ...data.terms import KINDS, SERVICES, Mask
+from ...discretize.network import Network
+from ...discretize.pricing.vans import plan_vans
+from ...validate.result import Validation
+from . import words
+from .costs import cost_table, district_chart
+from .fleet import fleet_rows, headway_rows
+from .inputs import cost_basis, cost_rates, region_name, scenario_text, setting_rows
+from .layers import map_data, still_map
+from .page import render_page
+from .projection import Projection
+from .service import coverage, serving_costs, zone_costs
+from .terminals import terminal_records
+
+GRAVITY = ("fail", "warn", "pass")
+
+
+def render_report(network: Network, validation: Validation | None) -> str:
+    """The whole page. It shows a damaged plan too, since that is how its failed checks are read."""
+    scenario, whole = network.scenario, network
+    volumes = {service: float(network.zones[service].sum()) for service in SERVICES}
+    routed = validation if validation and validation.costs.get("routed") else None
+    checks = validation.checks if validation else ()
+    network = _placeable(network)
+    projection = Projection(network.service_area, scenario.earth_radius)
+    zones = zone_costs(network)
+    vans = _planned_vans(network)
+    return render_page(
+        "report.html",
+        words=words,
+        plan=whole,
+        validation=validation,
+        routed=routed,
+        money=scenario.currency,
+        unit=scenario.distance_unit,
+        region=region_name(network),
+        volumes=volumes,
+        parcels=sum(volumes.values()),
+        counts={kind: int((whole.terminals["kind"] == kind).sum()) for kind in KINDS},
+        hub=", ".join(map(str, network.terminals.query("kind == 'hub'")["name"])),
+        cost_basis=cost_basis(network),
+        costs=cost_table(network, routed),
+        districts=routed and district_chart(routed.districts, scenario.currency),
+        coverage=coverage(network),
+        serving=serving_costs(zones, scenario.currency),
+        fleet=routed and fleet_rows(routed.routes, scenario),
+        headways=headway_rows(network, vans),
+        terminals=terminal_records(network, routed, vans),
+        map=map_data(network, routed, zones, projection),
+        still=still_map(network, projection),
+        checks=sorted(checks, key=lambda check: GRAVITY.index(check.status)),
+        warnings=[*network.warnings, *(validation.warnings if validation else ())],
+        rates=cost_rates(network),
+        settings=setting_rows(scenario),
+        scenario_text=scenario_text(scenario),
+        version=version("parcelnet"),
+    )
+
+
+def _placeable(network: Network) -> Network:
+    """The network without the rows that a map cannot place. The audit names any such rows."""
+
+    def located(table: pd.DataFrame) -> pd.DataFrame:
+        known = np.isfinite(table[["lat", "lon"]]).all(axis=1) & table["id"].notna()
+        return table[known].drop_duplicates("id").reset_index(drop=True)
+
+    zones, terminals = located(network.zones), located(network.terminals)
+    terminals = terminals[terminals["kind"].isin(KINDS)].reset_index(drop=True)
+    lanes, pieces, territories = network.lanes, network.assignments, network.territories
+    ids, zone_ids = pd.Index(terminals["id"]), pd.Index(zones["id"])
+
+    def among(index: pd.Index, values: pd.Series) -> Mask:
+        return np.asarray(index.get_indexer(values) >= 0)
+
+    area = network.service_area
+    if area is None or area.is_empty:
+        area = shapely.multipoints(terminals[["lon", "lat"]].to_numpy()).convex_hull.buffer(0.1)
+    return replace(
+        network,
+        service_area=area,
+        zones=zones,
+        terminals=terminals,
+        lanes=lanes[among(ids, lanes["source"]) & among(ids, lanes["target"])],
+        assignments=pieces[among(ids, pieces["terminal"]) & among(zone_ids, pieces["zone"])],
+        territories=territories[among(ids, territories["terminal"])],
+    )
+
+
+def _planned_vans(network: Network) -> pd.DataFrame:
+    """Tours a day and headways by terminal and side. Routing samples too few to tell them."""
+    zones, scenario = network.zones, network.scenario
+    try:
+        with np.errstate(all="ignore"):
+            vans = plan_vans(van_fleets(zones, scenario), zones, network.assignments, scenario)
+    except (ValueError, ArithmeticError):  # the zones are too damaged to price
+        return pd.DataFrame({name: [] for name in ("terminal", "side", "tours", "headway")})
+    by_depot = vans.groupby(["terminal", "side"], as_index=False)
+    return by_depot.agg(tours=("tours", "sum"), headway=("headway", "max"))

@@ -1,0 +1,1 @@
+"""Independent problems solved on this machine's cores or on a cluster, and resumed."""

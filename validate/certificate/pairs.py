@@ -1,0 +1,130 @@
+"""A siting `Choice` as the lower bound reads it, with no matrix of all clients and all sites."""
+
+from collections.abc import Callable
+
+import numpy as np
+from scipy.spatial import cKDTree
+
+from ...data.terms import Array, Index
+from ...discretize.compiled import compiled
+from ...discretize.location import swaps
+from ...discretize.location.annealing import pack
+from ...discretize.location.ball_tree import Blocks, compact_order
+from ...discretize.location.choice import Choice, stretch_ends
+from .lagrangian import Pairs, Relaxable, Start
+
+Onward = Callable[[Array], Array]
+"""Given a distance for each client, the least onward cost of a site within it."""
+
+
+def relaxation(
+    choice: Choice, opened: Index, cost: float, onward: Onward | None = None
+) -> tuple[Relaxable, Start]:
+    """The problem of `choice` if clients may go to any open site, and a start from `opened`."""
+    order = compact_order(choice.sites)[0]
+    choice, opened = choice.among(order), np.argsort(order)[opened]
+    packed = pack(choice, penalty=np.inf)
+    everyone, back = np.arange(len(choice.clients)), np.argsort(packed.order)
+    knots = stretch_ends(choice.scale, choice.lines.shape[1])[:-1]
+    at_knots = choice.lines[:, :, 0] + choice.lines[:, :, 1] * knots
+    np.minimum.accumulate(at_knots[:, ::-1], axis=1, out=at_knots[:, ::-1])  # the least farther out
+
+    def farthest(ceiling: Array) -> Array:
+        """The distance beyond which the lines alone cost at least this."""
+        last = np.maximum((at_knots < ceiling[:, None]).sum(axis=1) - 1, 0)
+        intercept, slope = choice.lines[everyone, last].T
+        reach = np.maximum(ceiling - intercept, 0) / np.maximum(slope, 1e-100)
+        reach = np.minimum(reach, np.append(knots[1:], 4 * choice.radius)[last])
+        distance = np.sqrt(np.maximum(reach**2 - choice.spread, 0)) + 1e-9 * choice.radius
+        return np.asarray(np.where(choice.limited, np.minimum(distance, choice.limit), distance))
+
+    def pairs(ceiling: Array) -> Callable[[Index], Pairs]:
+        distance = farthest(ceiling[back])
+        if onward is not None:
+            for _ in range(3):
+                distance = farthest(ceiling[back] - onward(distance))
+        state = np.zeros((len(everyone), 4))
+        state[:, swaps.SECOND] = (distance[packed.order] / choice.radius) ** 2  # chord ≤ arc
+        swaps.refit(packed.clients, state, packed.blocks, everyone, len(everyone))
+        tables = (packed.clients, packed.lines, packed.sites, packed.blocks, packed.rules, state)
+        found = np.empty(len(everyone) + 1, np.intp)
+
+        def listing(rows: Index) -> Pairs:
+            starts = np.zeros(len(rows) + 1, np.intp)
+            room = _count(packed.clients, packed.sites, packed.blocks, state, rows, found)
+            client, cost = np.empty(room, np.int32), np.empty(room)
+            _fill(*tables, ceiling, rows, found, Pairs(starts, client, cost))
+            return Pairs(starts, client[: starts[-1]], cost[: starts[-1]])
+
+        return listing
+
+    problem = Relaxable(
+        pairs=pairs,
+        fixed=choice.fixed,
+        capacity=choice.capacity,
+        kept=choice.kept,
+        load=choice.load[packed.order],
+        count=choice.most if choice.fewest == choice.most else None,
+    )
+    prices, scale = _first_prices(choice, opened, problem.count is not None)
+    return problem, Start(opened, cost, prices[packed.order], scale[packed.order])
+
+
+def _first_prices(choice: Choice, opened: Index, counted: bool) -> tuple[Array, Array]:
+    """Prices at which each open site breaks even, and their scale.
+
+    A client pays its own cost, and shares its site's by what it would lose at its second site.
+    """
+    everyone, load = np.arange(len(choice.clients)), choice.load
+    tree = cKDTree(choice.sites[opened])
+    near = np.asarray(tree.query(choice.clients, [1, min(2, len(opened))])[1])
+    first, second = (choice.serving(everyone, opened[column]) for column in near.T)
+    site = near[:, 0]
+
+    def shared(amount: Array, weight: Array) -> Array:
+        return np.asarray(amount[site] * weight / np.bincount(site, weight, len(opened))[site])
+
+    own = np.maximum(first - (choice.parcels * choice.onward[opened[site]]).sum(axis=1), 0)
+    local = np.bincount(site, own, len(opened))
+    # Where Δ is best, a terminal costs half as much as its distances do.
+    rent = np.full(len(opened), local.mean() / 2) if counted else choice.fixed[opened]
+    rent = rent * ~choice.kept[opened]
+    weight = load + 1e-12 * load.max()
+    scale = shared((local + rent).clip(local.mean() / 10) / 2, weight)
+    scale = np.maximum(scale, own / 2)
+    loss = np.maximum(second - first, 0) + 1e-3 * (scale + weight * (not scale.any()))
+    return np.minimum(first, second) + shared(rent, loss), scale
+
+
+@compiled()
+def _count(
+    clients: Array, sites: Array, blocks: Blocks, state: Array, rows: Index, found: Index
+) -> int:
+    total = 0
+    for j in rows:
+        total += swaps.gather(clients, state, blocks, sites, j, found)
+    return total
+
+
+@compiled()
+def _fill(
+    clients: Array,
+    lines: Array,
+    sites: Array,
+    blocks: Blocks,
+    rules: swaps.Rules,
+    state: Array,
+    ceiling: Array,
+    rows: Index,
+    found: Index,
+    pairs: Pairs,
+) -> None:
+    starts, client, cost = pairs
+    end = 0
+    for row, j in enumerate(rows):
+        for k in range(swaps.gather(clients, state, blocks, sites, j, found)):
+            i = found[k]
+            chord2 = swaps.squared(clients, i, sites, j)
+            client[end], cost[end] = i, swaps.serving(clients, lines, sites, i, j, chord2, rules)
+            end += cost[end] < ceiling[i]
+        starts[row + 1] = end

@@ -1,0 +1,1 @@
+"""Solvers for tours and for empty moves. They see matrices, and know nothing of plans."""

@@ -1,0 +1,99 @@
+"""What each fleet serves from each terminal, and the rough measures that guide the sampling."""
+
+import zlib
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from ...continuous.vans import Fleet
+from ...data import geo
+from ...data.scenario.settings import Scenario
+from ...data.terms import SERVICES, SIDES, Array, customers_column, parcels_column
+from ...discretize.layout import Layout
+from .customers import Territory
+
+MOST_CUSTOMERS = 100_000  # that a worker draws at once; a terminal with more is taken in parts
+
+
+@dataclass(frozen=True)
+class Served:
+    """A territory, and figures for one customer of it, by side and piece."""
+
+    terminal: str
+    network: str
+    territory: Territory
+    predicted: Array  # planned local cost, for the report alone
+    size: Array  # a rough cost from counts and distances alone
+    surplus: Array  # vanloads times distance, deliveries counting up and pickups down
+
+
+def served_by(
+    fleet: Fleet, planned: pd.DataFrame, layout: Layout, zones: pd.DataFrame, scenario: Scenario
+) -> list[Served]:
+    """The fleet's territories, in the order of their terminals' ids."""
+    plans = [planned[(planned["fleet"] == fleet.name) & (planned["side"] == s)] for s in SIDES]
+    pieces = layout.assignments.iloc[plans[0]["assignment"]].reset_index(drop=True)
+    zone = pd.Index(zones["id"]).get_indexer(pieces["zone"])
+    carried = np.array([fleet.name in (service, "both") for service in SERVICES])[:, None]
+    customers, parcels = (
+        np.array(
+            [[zones[column(s, side)].to_numpy(float)[zone] for s in SERVICES] for side in SIDES]
+        )
+        * carried
+        * pieces["share"].to_numpy(float)
+        for column in (customers_column, parcels_column)
+    )
+    headways, cost = (np.array([plan[name] for plan in plans]) for name in ("headway", "cost"))
+    count = np.maximum(customers.sum(axis=1), 1e-300)
+    spacing = np.array([side.spacing[zone] for side in (fleet.delivery, fleet.pickup)])
+    size, surplus = _measures(
+        parcels.sum(axis=1) / count, spacing, pieces["distance"].to_numpy(), headways, scenario
+    )
+    centres, areas = geo.unit_vectors(pieces["lat"], pieces["lon"]), pieces["area"].to_numpy(float)
+    footprints = np.asarray(layout.footprints.reindex(pieces["piece"]).to_numpy(), object)
+    depots = layout.terminals.set_index("id")
+
+    busy = pieces[parcels.sum(axis=(0, 1)) > 0].sort_values(["terminal", "zone", "lat", "lon"])
+    result = []
+    for terminal, group in busy.groupby("terminal", sort=True):
+        members, depot = group.index.to_numpy(), depots.loc[terminal]
+        weights = count[:, members].sum(axis=0)
+        parts = geo.equal_groups(
+            centres[members], weights, int(weights.sum() // MOST_CUSTOMERS) + 1
+        )
+        for part in range(parts.max() + 1):
+            rows = members[parts == part]
+            territory = Territory(
+                depot=geo.unit_vectors(depot["lat"], depot["lon"]),
+                centres=centres[rows],
+                areas=areas[rows],
+                footprints=footprints[rows],
+                customers=customers[..., rows],
+                parcels=parcels[..., rows],
+                headways=tuple(headways[:, rows[0]].tolist()),
+                earth_radius=scenario.earth_radius,
+                seed=(scenario.seed, zlib.crc32(f"{terminal} {fleet.name}".encode()), part),
+            )
+            figures = cost[:, rows] / count[:, rows], size[:, rows], surplus[:, rows]
+            result.append(Served(str(terminal), depot["network"], territory, *figures))
+    return result
+
+
+def _measures(
+    parcels: Array, spacing: Array, distance: Array, headways: Array, scenario: Scenario
+) -> tuple[Array, Array]:
+    """Size and surplus of a customer. Any measure is fair; a good one narrows the interval."""
+    van = scenario.vehicles.van
+    gap = np.minimum(van.circuity / 2 / np.sqrt(spacing + 1e-300), distance)  # to a neighbour
+    vanloads = np.maximum(1 / van.max_stops, parcels * headways / van.capacity)
+    if van.max_hours is not None:
+        spare = np.maximum(van.max_hours - distance / van.speed, 1e-9)
+        vanloads = np.maximum(vanloads, (van.stop_minutes / 60 + gap / van.speed) / spare)
+    haul = np.minimum(vanloads, 1) * distance / headways
+    size = (
+        van.cost_per_stop / headways
+        + van.cost_per_parcel * parcels
+        + van.cost_per_distance * (gap / headways + haul)
+    )
+    return size + 1e-9, haul * [[1], [-1]]
