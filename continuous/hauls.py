@@ -99,8 +99,8 @@ def make_cells(inputs: Inputs) -> Cells:
 
 def central_hub(inputs: Inputs, cells: Cells) -> tuple[str, float, float]:
     """The hub that is given or must stay, else the place nearest to express parcels on average."""
-    if inputs.hub is not None:
-        return inputs.hub
+    if inputs.hubs:
+        return inputs.hubs[0]
     listed = inputs.sites[inputs.sites["kind"] == "hub"]
     if (listed["status"] == "fixed").any():
         places = listed[listed["status"] == "fixed"]

@@ -140,7 +140,7 @@ def _fixed_counts(inputs: Inputs) -> dict[str, float]:
         for kind, listed in inputs.sites.groupby("kind"):
             if (listed["status"] == "fixed").all():
                 counts[kind] = len(listed)
-    return counts | settings.count.model_dump(exclude_none=True)
+    return counts | settings.count.model_dump(exclude_none=True, exclude={"hub"})
 
 
 def _empties(solved: Solved, cells: Cells, hub: tuple[str, float, float] | None) -> float:

@@ -16,7 +16,8 @@ from typing import NamedTuple
 import numpy as np
 
 from ..data.geo import MEAN_RADIUS
-from ..data.scenario.settings import Scenario, Vehicle
+from ..data.scenario.settings import Scenario
+from ..data.scenario.vehicles import Vehicle
 from ..data.terms import KIND_NETWORK, SIDES, Array
 from .empties import random_imbalance, rounded_deviation
 from .hauls import Hauls

@@ -13,7 +13,7 @@ from dataclasses import dataclass, fields, replace
 
 import numpy as np
 
-from ..data.scenario.settings import Vehicle
+from ..data.scenario.vehicles import Vehicle
 from ..data.terms import Array, Index
 
 TINY = 1e-150  # keeps 0/0 at 0 where there is no demand

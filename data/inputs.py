@@ -11,6 +11,8 @@ from shapely import Geometry
 
 from .scenario.settings import Scenario
 from .terms import Array
+from .travel.roads import Roads
+from .travel.travel import Travel
 
 
 @dataclass(frozen=True)
@@ -31,12 +33,14 @@ class Inputs:
     flows: pd.DataFrame
     """Deferred parcels a day between flow groups: `origin`, `destination`, `parcels`. A group is
     one zone under an origin-destination table, a cluster under distance decay, and the whole
-    region otherwise. Within a group, parcels spread as its zones' volumes do. Express needs no
-    such table, since all of it passes through the hub."""
+    region otherwise. Within a group, parcels spread as its zones' volumes do."""
+    express_flows: pd.DataFrame
+    """The same for express, between the groups of the zones' `express_group`."""
+    roads: Roads
     airports: pd.DataFrame | None
     """Usable airports: `code`, `name`, `lat`, `lon`. None if an airport may stand anywhere."""
-    hub: tuple[str, float, float] | None
-    """Name, latitude and longitude of the hub that `sites.hub` gives. None if cost decides."""
+    hubs: tuple[tuple[str, float, float], ...]
+    """Name, latitude and longitude of each hub that `sites.hub` gives. Empty if cost decides."""
     sites: pd.DataFrame
     """Listed sites, often none: `id`, `name`, `kind`, `network`, `lat`, `lon`, `status` (`fixed`,
     `optional` or `candidate`), and `fixed_cost` and `capacity` (NaN where the scenario's hold)."""
@@ -46,12 +50,16 @@ class Inputs:
     and `notes` (sentences on how the input was read)."""
     warnings: tuple[str, ...]
 
+    @property
+    def travel(self) -> Travel:
+        return Travel(self.scenario, self.roads)
+
 
 def flows_between(flows: pd.DataFrame, senders: pd.DataFrame, receivers: pd.DataFrame) -> Array:
-    """Deferred parcels a day between the cells of any partition of the region.
+    """One service's parcels a day between the cells of any partition of the region.
 
     `senders` and `receivers` have a row for each part of a flow group: its `flow_group`, the
-    `cell` it lies in, and the deferred `parcels` that it picks up or delivers.
+    `cell` it lies in, and the `parcels` that it picks up or delivers.
     """
     groups = int(max(senders["flow_group"].max(), receivers["flow_group"].max())) + 1
     cells = int(max(senders["cell"].max(), receivers["cell"].max())) + 1

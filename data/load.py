@@ -4,34 +4,28 @@ from collections.abc import Hashable
 from copy import deepcopy
 from dataclasses import dataclass
 from pathlib import Path
-from typing import TypeAlias
 
 import geopandas as gpd
-import numpy as np
 import pandas as pd
 import shapely
 
 from . import bundled
 from .demand.amounts import demand_of
-from .demand.flows import ends_as_demand, link_flows, read_flows, with_flow_volumes
-from .demand.gravity import decaying_flows
+from .demand.flow_groups import group_flows
 from .demand.scope import warn_of_far_groups
-from .demand.volumes import rounded_total, service_shares, spread_volumes
-from .demand.zones import bundled_zones, read_zones
-from .errors import InputError
-from .files.headers import check_mapping, find_column
-from .files.reading import Source, open_table
+from .demand.sources import OPTIONAL_COLUMNS, Demand, read_demand
+from .demand.volumes import rounded_total, spread_volumes
+from .files.headers import check_mapping
 from .files.vocabulary import AIRPORTS, DEMAND, FLOWS, SITES
 from .inputs import Inputs
 from .journal import Journal
-from .places.airports import find_hub, read_airports, real_airports
+from .places.airports import find_hubs, read_airports, real_airports
 from .places.region import measure_region, plane_around
 from .places.sites import no_sites, read_sites
 from .scenario.settings import Scenario
 from .shapes import to_plane
 from .terms import SERVICES
-
-Demand: TypeAlias = Source | None
+from .travel.roads import Roads
 
 
 @dataclass(frozen=True)
@@ -45,6 +39,7 @@ class Sources:
     """`origin` and `destination` as positions in `zones`, and the volumes between them."""
     airports: pd.DataFrame | None
     sites: pd.DataFrame
+    roads: Roads
     journal: Journal
 
 
@@ -77,7 +72,7 @@ def read_sources(scenario: Scenario, demand: Demand = None) -> Sources:
     )
     check_mapping(scenario.sites.columns, {**SITES.columns, **AIRPORTS.columns}, "sites.columns")
     journal = Journal()
-    zones, flows = _read_demand(scenario, demand, journal)
+    zones, flows = read_demand(scenario, demand, journal)
     warn_of_far_groups(zones, demand_of(zones), journal)
     sites = no_sites() if scenario.sites.file is None else read_sites(scenario, zones, journal)
 
@@ -99,16 +94,17 @@ def read_sources(scenario: Scenario, demand: Demand = None) -> Sources:
     else:
         airports = None if choice == "anywhere" else read_airports(scenario, journal)
     zones = zones.drop(columns=["shape", "us_state"])
-    return Sources(zones, shapes, service_area, flows, airports, sites, journal)
+    return Sources(zones, shapes, service_area, flows, airports, sites, Roads(), journal)
 
 
 def prepare_inputs(sources: Sources, scenario: Scenario) -> Inputs:
     """Spread the scenario's volumes over zones that have been read."""
     journal = deepcopy(sources.journal)
-    optional = [name for name in ("state", "subregion", "outline_area") if name in sources.zones]
+    optional = [name for name in OPTIONAL_COLUMNS if name in sources.zones]
     zones = sources.zones[["id", "name", "lat", "lon", "area", "population", *optional]]
     zones = zones.assign(flow_group=0, **spread_volumes(sources.zones, scenario, journal))
-    zones["flow_group"], flows = _deferred_flows(zones, sources.flows, scenario)
+    zones["flow_group"], flows = group_flows(zones, sources.flows, scenario, "deferred")
+    zones["express_group"], express_flows = group_flows(zones, sources.flows, scenario, "express")
     totals = {f"demand.{service}": rounded_total(zones[service].sum()) for service in SERVICES}
     return Inputs(
         scenario=scenario.replace(totals),
@@ -116,72 +112,11 @@ def prepare_inputs(sources: Sources, scenario: Scenario) -> Inputs:
         shapes=sources.shapes,
         service_area=sources.service_area,
         flows=flows,
+        express_flows=express_flows,
+        roads=sources.roads,
         airports=sources.airports,
-        hub=find_hub(scenario.sites.hub, sources.airports),
+        hubs=find_hubs(scenario.sites.hub, sources.airports),
         sites=sources.sites,
         record=journal.record(len(zones), zones["population"].sum()),
         warnings=tuple(dict.fromkeys(journal.warnings)),
     )
-
-
-def _read_demand(
-    scenario: Scenario, demand: Demand, journal: Journal
-) -> tuple[pd.DataFrame, pd.DataFrame | None]:
-    settings = scenario.demand
-    if demand is None and settings.flows is None:
-        for key in ("geometry", "sheet", "days", "columns"):
-            if getattr(settings, key):
-                journal.warnings.append(f"demand.{key} is not used, as there is no demand.file.")
-        return bundled_zones(scenario, journal).table, None
-    mapping = {name: header for name, header in settings.columns.items() if name in DEMAND.columns}
-    table = (
-        None if demand is None else open_table(demand, DEMAND, mapping, settings, settings.sheet)
-    )
-    if table is not None and settings.flows is None:
-        return read_zones(table, mapping, scenario, journal).table, None
-
-    # A mapped volume belongs to the flows unless the demand table has that header.
-    theirs = {
-        name: header
-        for name, header in settings.columns.items()
-        if name in FLOWS.columns
-        and (name not in mapping or table is None or not find_column(table, header))
-    }
-    flow_table, pairs = read_flows(theirs, settings, journal)
-    if table is None:
-        # Rows left out are reported as flows, with their parcels, so only the notes are kept.
-        ends = ends_as_demand(flow_table, pairs, settings)
-        zones = read_zones(ends, {}, scenario, Journal(notes=journal.notes))
-        journal.source, journal.rows = flow_table.source, len(flow_table)
-        journal.columns = {name: flow_table.header(name) for name in flow_table.columns}
-        journal.notes.append(
-            "There is no demand table, so the zones are those that the flows name."
-        )
-    else:
-        ours = {name: header for name, header in mapping.items() if name not in theirs}
-        zones = read_zones(table, ours, scenario, journal)
-    flows = link_flows(flow_table, pairs, zones, settings, journal)
-    return with_flow_volumes(zones.table, flows, journal), flows
-
-
-def _deferred_flows(
-    zones: pd.DataFrame, given: pd.DataFrame | None, scenario: Scenario
-) -> tuple[np.ndarray, pd.DataFrame]:
-    """Each zone's flow group, and the deferred parcels between groups."""
-    total = zones["deferred"].sum()
-    decays = scenario.demand.mean_distance is not None
-    if given is not None and ("deferred" in given or "parcels" in given):
-        if decays:
-            raise InputError(
-                "demand.flows and demand.mean_distance both say where parcels go. Remove one."
-            )
-        parcels = given.get("deferred")
-        if parcels is None:
-            parcels = given["parcels"] * service_shares(scenario)["deferred"]
-        if total > 0:
-            flows = given[["origin", "destination"]].assign(parcels=parcels)
-            return np.arange(len(zones)), flows[parcels > 0].reset_index(drop=True)
-    if decays and total > 0:
-        return decaying_flows(zones, scenario)
-    everywhere = pd.DataFrame({"origin": [0], "destination": [0], "parcels": [total]})
-    return np.zeros(len(zones), np.intp), everywhere

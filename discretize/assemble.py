@@ -20,6 +20,7 @@ from .operations.linehaul import VEHICLES
 from .operations.savings import hours
 from .pricing.cost_to_serve import cost_to_serve
 from .pricing.costing import Priced, price_network
+from .pricing.vans import van_table, van_warnings
 from .territories import draw_territories
 
 
@@ -39,6 +40,7 @@ def assemble_network(inputs: Inputs, design: Design, layout: Layout) -> Network:
         warnings=(
             *inputs.warnings,
             *layout.warnings,
+            *van_warnings(priced.vans, layout.assignments, scenario),
             *_overruns(layout, priced),
             *_too_few(counts),
         ),
@@ -51,6 +53,9 @@ def assemble_network(inputs: Inputs, design: Design, layout: Layout) -> Network:
         footprints=layout.footprints,
         flows=inputs.flows,
         sites=inputs.sites,
+        express_flows=inputs.express_flows,
+        vans=van_table(priced.vans),
+        _roads=inputs.roads,
         service_area=shapely.set_precision(inputs.service_area, 10.0**-DECIMALS),
     )
 
@@ -60,17 +65,16 @@ def _as_stored(layout: Layout, inputs: Inputs) -> Layout:
     terminals = layout.terminals.round({"lat": DECIMALS, "lon": DECIMALS})
     pieces = layout.assignments
     depots = terminals.set_index("id").loc[pieces["terminal"]]
-    straight = geo.distance(
-        geo.unit_vectors(pieces["lat"], pieces["lon"]),
+    legs = inputs.travel.to_customers(
         geo.unit_vectors(depots["lat"], depots["lon"]),
-        inputs.scenario.earth_radius,
+        geo.unit_vectors(pieces["lat"], pieces["lon"]),
+        pieces["area"].to_numpy(),
     )
-    road = geo.reach(straight, pieces["area"].to_numpy()) * inputs.scenario.vehicles.van.circuity
     footprints = _snapped(layout.footprints).rename_axis("piece")
     return replace(
         layout,
         terminals=terminals,
-        assignments=pieces.assign(distance=road),
+        assignments=pieces.assign(**legs._asdict()),
         footprints=footprints[~footprints.is_empty],
     )
 
@@ -90,14 +94,6 @@ def _points(table: pd.DataFrame) -> gpd.GeoDataFrame:
 
 def _overruns(layout: Layout, priced: Priced) -> list[str]:
     """Where even one stop outlasts the shift."""
-    found = []
-    late = priced.vans.loc[priced.vans["overrun"], "assignment"]
-    if len(zones := layout.assignments["zone"].iloc[late].unique()):
-        found.append(
-            f"A van cannot reach {counted(len(zones), 'zone')} within its shift: "
-            f"{some(zones, 20)}. Their stops are priced one to a tour. Raise "
-            "vehicles.van.max_hours, or set sites.max_distance to bring a terminal nearer."
-        )
     lanes: dict[str, set[str]] = {}
     ids = layout.terminals["id"].to_numpy()
     for schedule in priced.linehaul.schedules:
@@ -106,7 +102,7 @@ def _overruns(layout: Layout, priced: Priced) -> list[str]:
             if hours(work.vehicle, distance, 1) > (work.vehicle.max_hours or np.inf):
                 lane = "–".join(sorted([ids[work.depot], ids[stop]]))
                 lanes.setdefault(VEHICLES[work.component], set()).add(lane)
-    return found + [
+    return [
         f"One stop alone outlasts vehicles.{vehicle}.max_hours on {counted(len(names), 'lane')}: "
         f"{some(sorted(names))}. They are priced as direct runs; raise that limit or add terminals."
         for vehicle, names in lanes.items()

@@ -18,7 +18,7 @@ class Layout:
     """One row for each piece of a zone and consolidation terminal serving it, on a range index:
     `zone` (id), `piece` (a number unique in the plan), `terminal` (id), `network` (the
     terminal's), the piece's `lat`, `lon` and `area`, its `share` of the zone's demand, and the
-    mean road `distance` to its customers: van circuity times `geo.reach`. Each zone's shares sum
+    `distance`, `hours` and `fare` of a van's mean way to its customers. Each zone's shares sum
     to one on each network."""
     footprints: gpd.GeoSeries
     """The polygons of pieces, indexed by `piece`. A piece without one is a disc of its area."""

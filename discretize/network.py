@@ -1,6 +1,6 @@
 """A finished network: every table of a plan."""
 
-from dataclasses import dataclass
+from dataclasses import KW_ONLY, dataclass, field
 from typing import Any
 
 import geopandas as gpd
@@ -8,7 +8,10 @@ import networkx as nx
 import pandas as pd
 from shapely import Geometry
 
+from ..data.inputs import Inputs
 from ..data.scenario.settings import Scenario
+from ..data.travel.roads import Roads
+from ..data.travel.travel import Travel
 from .layout import Layout
 from .operations.lanes import lane_graph
 
@@ -41,6 +44,20 @@ class Network:
     sites: pd.DataFrame
     """The sites that the scenario listed, used or not."""
     service_area: Geometry
+    _: KW_ONLY
+    express_flows: pd.DataFrame = field(default_factory=pd.DataFrame)
+    """Express parcels between the zones' express groups."""
+    vans: pd.DataFrame = field(default_factory=pd.DataFrame)
+    """The van work that was priced, by terminal, fleet and side."""
+    changes: pd.DataFrame = field(default_factory=pd.DataFrame)
+    """What stays, closes and opens. Empty unless a network is listed."""
+    appraisal: dict[str, Any] = field(default_factory=dict)
+    """What those changes save against the listed network."""
+    service: dict[str, Any] = field(default_factory=dict)
+    """For `express` and `deferred`: the share `on_time`, and the share at each count of `days`."""
+    unserved: dict[str, Any] = field(default_factory=dict)
+    """The demand that no capacity could take, under `service.unserved_cost`."""
+    _roads: Roads = field(default_factory=Roads)
 
     def graph(self) -> nx.DiGraph:
         """The terminals as nodes, keyed by id, and the lanes as edges, with their columns."""
@@ -49,6 +66,28 @@ class Network:
     def __repr__(self) -> str:
         cost = f"{self.costs['planned']['total']:,.0f} {self.scenario.currency} a day"
         return f"<{type(self).__name__}: {len(self.terminals)} terminals, {cost}>"
+
+
+def travel_of(network: Network) -> Travel:
+    return Travel(network.scenario, network._roads)
+
+
+def inputs_of(network: Network) -> Inputs:
+    """What pricing needs of the inputs that a network was made from."""
+    return Inputs(
+        scenario=network.scenario,
+        zones=network.zones,
+        shapes=None,
+        service_area=network.service_area,
+        flows=network.flows,
+        express_flows=network.express_flows,
+        roads=network._roads,
+        airports=None,
+        hubs=(),
+        sites=network.sites,
+        record=network.input,
+        warnings=(),
+    )
 
 
 def layout_of(network: Network) -> Layout:

@@ -25,7 +25,7 @@ class Plan(Network):
             raise InputError("That validation belongs to another plan. Validate this one first.")
         require_plan_folder(folder)
         report = render_report(self, validation)
-        with replacing(folder, outdated=files.VALIDATION_FILES) as draft:
+        with replacing(folder, outdated=files.FILES) as draft:
             files.write_network(self, draft)
             if validation is not None:
                 files.write_validation(validation, draft)

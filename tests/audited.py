@@ -14,6 +14,7 @@ from parcelnet.validate.validation import validate_network
 # Vehicles and prices shrunk with the demand, so that a few hundred parcels need every tier:
 # shared and direct trucks, trailers, and aircraft with room for some deferred parcels.
 SCENARIO = {
+    "model": "paper",
     "demand": {"express": 240, "deferred": 700, "parcels_per_pickup": 4, "peak_factor": 1.2},
     "service": {"airport_radius": 100},
     "sites": {

@@ -43,7 +43,11 @@ def validated():
     """In kilometres and euros, with every kind of terminal and names that could pass for code."""
     counts = {"consolidation": 6, "airport": 2, "breakbulk": 2}
     scenario = Scenario(
-        distance_unit="km", currency="€", demand=VOLUMES, sites=SITES | {"count": counts}
+        model="paper",
+        distance_unit="km",
+        currency="€",
+        demand=VOLUMES,
+        sites=SITES | {"count": counts},
     )
     plan = plan_network(scenario, zones_around(50, 10))
     renamed = {
@@ -59,13 +63,14 @@ def across_the_date_line():
     """With separate networks, so that there are two sets of consolidation territories."""
     sites = SITES | {"count": {"consolidation": 6}}
     return plan_network(
-        Scenario(strategy="none", demand=VOLUMES, sites=sites), zones_around(-17, 180)
+        Scenario(model="paper", strategy="none", demand=VOLUMES, sites=sites),
+        zones_around(-17, 180),
     )
 
 
 @cache
 def one_zone():
-    scenario = Scenario(demand={"express": 0, "deferred": 500}, sites=SITES)
+    scenario = Scenario(model="paper", demand={"express": 0, "deferred": 500}, sites=SITES)
     return plan_network(scenario, zones_around(40, -83, 1))
 
 

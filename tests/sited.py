@@ -45,7 +45,7 @@ def as_sites(layout, status="fixed"):
 
 
 def inputs_for(zones=None, settings=None, **fields):
-    scenario = Scenario().replace(SETTINGS | (settings or {}))
+    scenario = Scenario(model="paper").replace(SETTINGS | (settings or {}))
     return replace(load_inputs(scenario, towns() if zones is None else zones), **fields)
 
 

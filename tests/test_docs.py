@@ -14,7 +14,7 @@ from parcelnet.data.scenario.file import scenario_keys
 from parcelnet.pipelines.cli.app import app
 from support import ROOT
 
-PAGES = [ROOT / "README.md", ROOT / "examples/README.md", *sorted(ROOT.glob("docs/*.md"))]
+PAGES = [ROOT / "README.md", ROOT / "examples/README.md", *sorted(ROOT.glob("docs/**/*.md"))]
 BLOCK = re.compile(r'^```(\w+)(?: title="(.+?)")?\n(.*?)^```$', re.MULTILINE | re.DOTALL)
 SETUP = ("make", "python", "python3", "pip", ".", "git", "cd")  # .ci/run covers installing
 # The nation takes minutes, so a command that names no demand gets one small state.

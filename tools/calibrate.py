@@ -24,7 +24,7 @@ from parcelnet.data.terms import Array
 from parcelnet.discretize.operations.savings import length
 from parcelnet.validate.routing.router import TourProblem, solve_tours
 
-RADIUS = Scenario().earth_radius
+RADIUS = Scenario(model="paper").earth_radius
 RANDOM = np.random.default_rng(0)
 
 
@@ -53,7 +53,9 @@ def fit_sharing() -> None:
     def errors(constants: Array) -> list[float]:
         found = []
         for (stops, loads, most), (tours, distance, reach) in zip(cases, routed, strict=True):
-            truck = Scenario().vehicles.truck.model_copy(update={"circuity": 1, "max_stops": most})
+            truck = Scenario(model="paper").vehicles.truck.model_copy(
+                update={"circuity": 1, "max_stops": most}
+            )
             one = np.ones(1)
             plain = tier(
                 truck,
@@ -92,6 +94,7 @@ def sited_reach(country: pd.DataFrame, count: int) -> float:
     """Mean distance to `count` optimised sites, where only the vans' linehaul costs anything."""
     free = {"cost_per_distance": 0, "cost_per_stop": 0}
     scenario = Scenario(
+        model="paper",
         demand={"express": 0, "deferred": 1e7},
         sites={"count": {"consolidation": count, "breakbulk": 1}, "airports": "anywhere"},
         vehicles={"van": {"max_hours": None, "circuity": 1}, "truck": free, "trailer": free},
@@ -131,7 +134,9 @@ def fit_pull() -> None:
     pulls = []
     for cities, express in product([60, 400], [3e5, 1e6]):
         scenario = Scenario(
-            demand={"express": express, "deferred": 0}, sites={"airports": "anywhere"}
+            model="paper",
+            demand={"express": express, "deferred": 0},
+            sites={"airports": "anywhere"},
         )
         plan = plan_network(scenario, synthetic_country(cities, 0.2))
         hub = plan.terminals[plan.terminals["kind"] == "hub"]

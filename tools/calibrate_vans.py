@@ -63,7 +63,7 @@ def invent(seed: int) -> tuple[pd.DataFrame, Layout, Scenario]:
         "max_stops": round(between(15, 220) if seed % 4 == 0 else between(70, 220)),
         "max_hours": max(between(6, 12), radius / 12),
     }
-    scenario = Scenario(seed=seed, vehicles={"van": van})
+    scenario = Scenario(model="paper", seed=seed, vehicles={"van": van})
     side = radius / 8
     xy = side * (np.mgrid[-8:8, -8:8].reshape(2, -1).T + 0.5)
     xy = xy[np.hypot(*xy.T) < radius]

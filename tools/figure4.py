@@ -49,7 +49,9 @@ class Results:
 
 def compute(demand: Path | None, workers: int | None) -> Results:
     file = None if demand is None else str(demand.absolute())
-    base = Scenario(demand={"file": file, "express": EXPRESS, "deferred": DEFERRED[-1]})
+    base = Scenario(
+        model="paper", demand={"file": file, "express": EXPRESS, "deferred": DEFERRED[-1]}
+    )
     ways = {name: base.replace(changes) for name, changes in WAYS.items()}
     vary = {
         "demand.daily_variation": VARIATION.values(),
@@ -333,7 +335,7 @@ def page(results: Results, command: str) -> str:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__.split("\n")[0])
     parser.add_argument("--demand", type=Path, help="a demand table; by default, US ZIP codes")
-    parser.add_argument("--out", type=Path, default=Path(__file__).parent.parent / "docs")
+    parser.add_argument("--out", type=Path, default=Path(__file__).parent.parent / "docs/method")
     parser.add_argument("--workers", type=int)
     options = parser.parse_args()
     results = compute(options.demand, options.workers)

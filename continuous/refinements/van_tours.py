@@ -15,7 +15,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ...data.scenario.settings import Vehicle
+from ...data.scenario.vehicles import Vehicle
 from ...data.terms import Array
 from ..tours import TINY, Tier, stops_in_shift
 

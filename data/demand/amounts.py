@@ -10,7 +10,7 @@ from ..files.numerals import read_amounts
 from ..files.table import Table
 from ..files.vocabulary import CUSTOMERS, PERIOD, QUANTITIES, SERVICE_WORDS, plain
 from ..journal import Journal
-from ..scenario.settings import DemandSettings
+from ..scenario.demand import DemandSettings
 from ..terms import SERVICES
 from ..wording import counted, some
 

@@ -13,7 +13,7 @@ from ..files.table import Table, frame_table
 from ..files.vocabulary import CUSTOMERS, FLOWS, PICKUPS, QUANTITIES
 from ..journal import Journal
 from ..places.keys import look_up, place_us, tidy_keys, us_kind
-from ..scenario.settings import DemandSettings
+from ..scenario.demand import DemandSettings
 from ..terms import SERVICES
 from ..wording import counted, some
 from .amounts import columns_in_use, demand_of, read_all_amounts

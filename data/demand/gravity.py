@@ -21,11 +21,13 @@ TOLERANCE = 0.005
 BALANCING_STEPS = 1500
 
 
-def decaying_flows(zones: pd.DataFrame, scenario: Scenario) -> tuple[Index, pd.DataFrame]:
-    """Each zone's cluster, and the deferred parcels a day between clusters."""
+def decaying_flows(
+    zones: pd.DataFrame, scenario: Scenario, service: str
+) -> tuple[Index, pd.DataFrame]:
+    """Each zone's cluster, and one service's parcels a day between clusters."""
     points = unit_vectors(zones["lat"], zones["lon"])
     area = zones["area"].to_numpy()
-    sent, received = (zones[name].to_numpy() for name in ("deferred_pickups", "deferred"))
+    sent, received = (zones[name].to_numpy() for name in (f"{service}_pickups", service))
     total = received.sum()
     # Area counts too, or one cluster would span a whole thin state.
     groups = equal_groups(points, (sent + received) / total + area / area.sum(), CLUSTERS)
@@ -38,6 +40,7 @@ def decaying_flows(zones: pd.DataFrame, scenario: Scenario) -> tuple[Index, pd.D
         np.bincount(groups, sent) / total,
         np.bincount(groups, received) / total,
         scenario,
+        strict=service == "deferred" or not zones["deferred"].any(),
     )
     origin, destination = np.nonzero(shares > 1e-18)
     parcels = shares[origin, destination] * total
@@ -60,7 +63,10 @@ def _mean_distance(apart: Array, variance: Array) -> Array:
     return np.asarray(np.sqrt(variance * np.pi / 2) * ((1 + 2 * x) * i0e(x) + 2 * x * i1e(x)))
 
 
-def _calibrated(distances: Array, sent: Array, received: Array, scenario: Scenario) -> Array:
+def _calibrated(
+    distances: Array, sent: Array, received: Array, scenario: Scenario, strict: bool
+) -> Array:
+    """The flows as shares. A mean that is out of reach is an error if `strict`, else approached."""
     target = scenario.demand.mean_distance or 0.0
     excess = distances - distances.min(axis=1, keepdims=True)
     longest = float(excess.max()) or 1.0
@@ -76,7 +82,7 @@ def _calibrated(distances: Array, sent: Array, received: Array, scenario: Scenar
     while reached > target and high < STEEPEST:
         low, high = high, min(max(3 * high, 2.0), STEEPEST)
         reached = mean(high)
-    if target > widest * (1 + TOLERANCE) or reached > target * (1 + TOLERANCE):
+    if strict and (target > widest * (1 + TOLERANCE) or reached > target * (1 + TOLERANCE)):
         raise InputError(
             f"demand.mean_distance = {target:g} cannot be met. With these pickups and deliveries "
             f"it can be from {mean(STEEPEST):,.1f} to {widest:,.1f} {scenario.distance_unit}, the "

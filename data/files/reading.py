@@ -10,7 +10,7 @@ import pandas as pd
 from ..errors import InputError
 from ..journal import Journal
 from ..limits import check_size
-from ..scenario.settings import DemandSettings
+from ..scenario.demand import DemandSettings
 from ..wording import counted, some
 from .formats import Request, tables_in
 from .headers import match_columns, recognised, unused

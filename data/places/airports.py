@@ -90,15 +90,19 @@ def read_airports(scenario: Scenario, journal: Journal) -> pd.DataFrame:
     return airports.reset_index(drop=True)
 
 
-def find_hub(
-    hub: str | tuple[float, float], airports: pd.DataFrame | None
-) -> tuple[str, float, float] | None:
-    """Name, latitude and longitude of the hub in `sites.hub`; None if cost is to decide."""
-    if not isinstance(hub, str):
-        return "Hub", hub[0], hub[1]
+def find_hubs(
+    hub: str | tuple[float, float] | tuple[str, ...], airports: pd.DataFrame | None
+) -> tuple[tuple[str, float, float], ...]:
+    """Name, latitude and longitude of each hub in `sites.hub`; none if cost is to decide."""
+    if isinstance(hub, str):
+        return () if hub.strip().lower() == "auto" else (_named_hub(hub, airports),)
+    if isinstance(hub[0], str):
+        return tuple(dict.fromkeys(_named_hub(str(code), airports) for code in hub))
+    return (("Hub", hub[0], float(hub[1])),)
+
+
+def _named_hub(hub: str, airports: pd.DataFrame | None) -> tuple[str, float, float]:
     code = hub.strip().upper()
-    if code == "AUTO":
-        return None
     world = bundled.airports()
     known = pd.concat([airports, _by_code().reset_index()])
     match = known[known["code"].str.upper() == code]

@@ -4,6 +4,7 @@ import re
 import textwrap
 import tomllib
 from collections.abc import Iterator, Mapping, Sequence
+from functools import reduce
 from pathlib import Path
 from typing import Any
 
@@ -12,35 +13,20 @@ from pydantic import ValidationError
 from ..errors import InputError
 from ..files.text import decode
 from .faults import find_faults, toml_value
-from .settings import Scenario, Section, overlaid
+from .section import Section
+from .settings import Scenario, overlaid
 
-PATH_KEYS = ("demand.file", "demand.geometry", "demand.flows", "sites.file", "sites.airports")
-LARGEST_FILE = 1_000_000  # bytes
-
-# What the template shows for the keys that have no default.
-EXAMPLES: dict[str, Any] = {
-    "demand.file": "zones.csv",
-    "demand.states": ["OH", "IN"],
-    "demand.express": 1_800_000,
-    "demand.deferred": 5_200_000,
-    "demand.sheet": "Sheet1",
-    "demand.encoding": "cp1252",
-    "demand.decimal": ",",
-    "demand.crs": "EPSG:25832",
-    "demand.geometry": "boundaries.zip",
-    "demand.flows": "flows.csv",
-    "demand.mean_distance": 500,
-    "demand.days": 21,
-    "sites.count.consolidation": 400,
-    "sites.count.breakbulk": 20,
-    "sites.count.airport": 70,
-    "sites.file": "sites.csv",
-    "sites.capacity.consolidation": 60_000,
-    "sites.capacity.breakbulk": 900_000,
-    "sites.capacity.airport": 200_000,
-    "sites.capacity.hub": 5_000_000,
-    "sites.max_distance": 150,
+# The keys that name a file, each with the words that it takes instead of one.
+PATH_KEYS: dict[str, tuple[str, ...]] = {
+    "demand.file": (),
+    "demand.geometry": (),
+    "demand.flows": (),
+    "sites.file": (),
+    "sites.airports": ("cargo", "real", "anywhere"),
+    "travel.roads": ("bundled", "none"),
+    "travel.table": (),
 }
+LARGEST_FILE = 1_000_000  # bytes
 
 
 def load_scenario(
@@ -120,7 +106,7 @@ def scenario_template() -> str:
         section, _, name = key.rpartition(".")
         if default is None:
             description += " Not set by default."
-        value = toml_value(EXAMPLES.get(key, 10) if default is None else default)
+        value = toml_value(_example(key) if default is None else default)
         notes = textwrap.wrap(description, 100, initial_indent="## ", subsequent_indent="## ")
         sections.setdefault(section, []).extend([*notes, f"# {name} = {value}"])
     head = (
@@ -132,6 +118,13 @@ def scenario_template() -> str:
         "\n" + (f"[{section}]\n" if section else "") + "\n".join(lines) + "\n"
         for section, lines in sections.items()
     )
+
+
+def _example(key: str) -> Any:
+    """What the template shows for a key that has no default."""
+    *sections, name = key.split(".")
+    section = reduce(getattr, sections, Scenario())
+    return (type(section).model_fields[name].examples or [10])[0]
 
 
 def _read_toml(path: Path) -> tuple[dict[str, Any], str]:
@@ -217,7 +210,7 @@ def _with_full_paths(values: dict[str, Any], folder: Path) -> dict[str, Any]:
         value = values[section].get(name) if isinstance(values.get(section), dict) else None
         if not isinstance(value, str) or not value.strip():
             continue
-        if key == "sites.airports" and value.strip().lower() in ("real", "anywhere"):
+        if value.strip().lower() in PATH_KEYS[key]:
             continue
         if not (folder / value).exists():
             value = value.strip().replace("\\", "/")

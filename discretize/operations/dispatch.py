@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...data.scenario.settings import Vehicle
+from ...data.scenario.vehicles import Vehicle
 from ...data.terms import Array, Index
 from .savings import PartLoads, combine_greedily, length
 

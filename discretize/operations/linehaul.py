@@ -14,7 +14,8 @@ import pandas as pd
 
 from ...continuous.empties import cheapest_moves
 from ...data import geo
-from ...data.scenario.settings import Scenario, Vehicle
+from ...data.scenario.settings import Scenario
+from ...data.scenario.vehicles import Vehicle
 from ...data.terms import KIND_NETWORK, SIDES, Array, Index
 from .dispatch import Combine, Schedule, Shipments, dispatch
 from .flying import fill_aircraft

@@ -5,7 +5,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from ...data.scenario.settings import Vehicle
+from ...data.scenario.vehicles import Vehicle
 from ...data.terms import Array
 
 

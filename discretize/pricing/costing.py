@@ -23,6 +23,11 @@ class Priced:
     vans: pd.DataFrame
     linehaul: Linehaul
 
+    @property
+    def objective(self) -> float:
+        """What a design minimises: the cost a day, and the price of lateness."""
+        return self.costs["total"]
+
 
 def price_network(layout: Layout, inputs: Inputs, fleets: tuple[Fleet, ...]) -> Priced:
     """Price a layout. Deferred parcels fly only if the strategy allows it and it saves money."""

@@ -12,6 +12,7 @@ from ...continuous.vans import Customers, Fleet, tour_ends, van_tier
 from ...data import geo
 from ...data.scenario.settings import Scenario
 from ...data.terms import SIDES, Array, Index
+from ...data.wording import counted, some
 
 FLEET_NETWORKS = {"express": ("air", "both"), "deferred": ("ground", "both"), "both": ("both",)}
 SECTORS = 8  # of a territory; a van finds its pickup tour in the sector where its deliveries end
@@ -32,8 +33,9 @@ def plan_vans(
 ) -> pd.DataFrame:
     """One row for each assignment, fleet and side.
 
-    Columns: `assignment` (its row), `terminal`, `fleet`, `side`; `parcels`, `express`, `customers`
-    and `tours` a day; `headway`, the same for a terminal, fleet and side; `cost` (component
+    Columns: `assignment` (its row), `terminal`, `fleet`, `side`; `parcels`, `express`, `customers`,
+    `stops`, `tours`, `distance` and `empty_distance` a day;
+    `headway`, the same for a terminal, fleet and side; `cost` (component
     `local`) and `empty_cost` (`repositioning`) a day; and `overrun`, true where even one stop
     outlasts the shift.
     """
@@ -71,6 +73,9 @@ def plan_vans(
                 "parcels": customers.flow * served.area,
                 "express": customers.express * served.area,
                 "customers": customers.stops * served.area,
+                "stops": work.visits * served.area,
+                "distance": work.distance * served.area,
+                "empty_distance": empty / 2,
                 "tours": work.count * served.area,
                 "headway": headway,
                 "cost": work.cost * served.area,
@@ -79,6 +84,25 @@ def plan_vans(
             }
             tables.append(pd.DataFrame(columns))
     return pd.concat(tables, ignore_index=True)
+
+
+def van_table(work: pd.DataFrame) -> pd.DataFrame:
+    """The work of `plan_vans` as a plan keeps it: a row for each terminal, fleet and side."""
+    sums = ["parcels", "stops", "tours", "distance", "empty_distance", "cost", "empty_cost"]
+    groups = work.groupby(["terminal", "fleet", "side"], as_index=False)
+    return groups.agg(dict.fromkeys(sums, "sum") | {"headway": "first"})
+
+
+def van_warnings(work: pd.DataFrame, assignments: pd.DataFrame, scenario: Scenario) -> list[str]:
+    """Where even one stop outlasts the shift."""
+    zones = assignments["zone"].iloc[work.loc[work["overrun"], "assignment"]].unique()
+    if not len(zones):
+        return []
+    return [
+        f"A van cannot reach {counted(len(zones), 'zone')} within its shift: "
+        f"{some(zones, 20)}. Their stops are priced one to a tour. Raise "
+        "vehicles.van.max_hours, or set sites.max_distance to bring a terminal nearer."
+    ]
 
 
 def empty_distance(

@@ -79,10 +79,10 @@ def beyond_radius(instance: Instance, terminals: pd.DataFrame) -> "pd.Series[flo
 def _assignments(
     instance: Instance, network: str, placed: Placed, ids: "pd.Series[str]"
 ) -> pd.DataFrame:
-    scenario, pieces, links = instance.inputs.scenario, instance.pieces, placed.links
+    pieces, links = instance.pieces, placed.links
     piece = links.client
-    straight = geo.distance(
-        instance.points[piece], places(placed.sites)[links.site], scenario.earth_radius
+    legs = instance.inputs.travel.to_customers(
+        places(placed.sites)[links.site], instance.points[piece], pieces.area[piece]
     )
     columns = {
         "zone": instance.inputs.zones["id"].array[pieces.zone[piece]],
@@ -93,7 +93,7 @@ def _assignments(
         "lon": pieces.lon[piece],
         "area": pieces.area[piece],
         "share": pieces.share[piece] * links.share,
-        "distance": scenario.vehicles.van.circuity * geo.reach(straight, pieces.area[piece]),
+        **legs._asdict(),
     }
     return pd.DataFrame(columns)
 

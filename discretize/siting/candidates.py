@@ -105,7 +105,7 @@ def check_counts(inputs: Inputs, listed: dict[Role, pd.DataFrame]) -> None:
     """Refuse counts that the listed sites contradict, and kinds that have nowhere to stand."""
     settings = inputs.scenario.sites
     for (kind, network), sites in listed.items():
-        if not (settings.allow_new or len(sites) or (kind == "hub" and inputs.hub)):
+        if not (settings.allow_new or len(sites) or (kind == "hub" and inputs.hubs)):
             whose = f' for network "{network}"' if network != "both" else ""
             raise InputError(
                 f"sites.allow_new is false, but sites.file lists no {NOUNS[kind]}{whose}, and the "
@@ -139,3 +139,8 @@ def check_size(terminals: float, cause: str) -> None:
             f"The plan would have about {terminals:,.0f} terminals, and the limit is "
             f"{MOST_TERMINALS:,}. {cause}"
         )
+
+
+def unlisted(sites: pd.DataFrame) -> pd.DataFrame:
+    new = sites[sites["id"].isna()]
+    return new_sites(new["lat"], new["lon"])

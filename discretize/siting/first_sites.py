@@ -14,7 +14,8 @@ from .centroids import centroid_sites, match
 from .feasibility import check_possible, fewest_sites, settle
 from .hubs import possible_hubs, ranked_hubs
 from .instance import Instance, places
-from .tiers import WASTED, Placed, TierChoice, carried, consolidation_tier, parent_tier
+from .parent_tier import parent_tier
+from .tiers import WASTED, Placed, TierChoice, carried, consolidation_tier
 from .van_costs import room_held
 
 FILL = 0.9  # of a capacity, at which the rule aims

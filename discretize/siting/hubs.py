@@ -22,8 +22,8 @@ def possible_hubs(instance: Instance) -> pd.DataFrame:
             'Remove the others, or give them the status "optional".'
         )
     sites = pd.concat([listed, instance.scattered if real is None else real], ignore_index=True)
-    if inputs.hub is not None:
-        name, lat, lon = inputs.hub
+    if inputs.hubs:
+        name, lat, lon = inputs.hubs[0]
         there = geo.distance(places(sites), geo.unit_vectors(lat, lon), 1.0) <= SAME_PLACE
         if len(fixed) and not there[fixed.index[0]]:
             raise InputError(
@@ -50,7 +50,7 @@ def possible_hubs(instance: Instance) -> pd.DataFrame:
 def ranked_hubs(instance: Instance, airports: pd.DataFrame, flights: Array) -> pd.DataFrame:
     """The possible hubs, cheapest first for these flights a day between it and each airport."""
     scenario, sites = instance.inputs.scenario, possible_hubs(instance)
-    anywhere = instance.inputs.airports is None and instance.inputs.hub is None
+    anywhere = instance.inputs.airports is None and not instance.inputs.hubs
     if anywhere and (sites["status"] == "new").any():
         sites = pd.concat([sites, new_sites(airports["lat"], airports["lon"])], ignore_index=True)
     aircraft = scenario.vehicles.aircraft

@@ -7,7 +7,8 @@ import numpy as np
 from ...continuous.tours import unmatched_distance
 from ...continuous.vans import Fleet, tour_ends, van_tier
 from ...data import geo
-from ...data.scenario.settings import Scenario, Vehicle
+from ...data.scenario.settings import Scenario
+from ...data.scenario.vehicles import Vehicle
 from ...data.terms import Array, Index
 from ..location.choice import stretch_ends
 from ..pricing.vans import FLEET_NETWORKS

@@ -4,13 +4,25 @@ import io
 import os
 import signal
 import sys
-from enum import StrEnum
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
 from ...data.errors import InputError
+from .options import (
+    Demand,
+    Effort,
+    Folder,
+    HowHard,
+    Json,
+    Out,
+    Router,
+    ScenarioFile,
+    Scheduler,
+    Settings,
+    Workers,
+)
 
 app = typer.Typer(
     help="Design a parcel network from demand data, then prove its cost by routing vehicles.",
@@ -19,38 +31,6 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     rich_markup_mode=None,
 )
-
-
-class Effort(StrEnum):
-    quick = "quick"
-    standard = "standard"
-    full = "full"
-
-
-class Router(StrEnum):
-    pyvrp = "pyvrp"
-    ortools = "ortools"
-
-
-ScenarioFile = Annotated[
-    Path | None, typer.Argument(metavar="[SCENARIO.toml]", help="Without it, the defaults.")
-]
-Folder = Annotated[Path, typer.Argument(metavar="DIR", help="A plan folder.")]
-Demand = Annotated[
-    Path | None, typer.Option(metavar="FILE", help="A demand table. Without it, US ZIP codes.")
-]
-Settings = Annotated[
-    list[str] | None, typer.Option("--set", metavar="KEY=VALUE", help="Change a scenario key.")
-]
-Out = Annotated[Path, typer.Option(metavar="DIR", help="The folder to write.")]
-Json = Annotated[bool, typer.Option("--json", help="Print the summary as JSON.")]
-HowHard = Annotated[Effort, typer.Option(help="How many customers to route; full routes them all.")]
-Workers = Annotated[
-    int | None, typer.Option(min=1, metavar="N", help="Processes to use. Default: one a core.")
-]
-Scheduler = Annotated[
-    str | None, typer.Option(metavar="ADDRESS", help="Work on the Dask cluster at this address.")
-]
 
 
 @app.command()

@@ -9,8 +9,9 @@ from typing import Any
 
 import numpy as np
 
+from ...data.demand.sources import Demand
 from ...data.errors import InputError
-from ...data.load import Demand, Sources, prepare_inputs, read_sources, sources_key
+from ...data.load import Sources, prepare_inputs, read_sources, sources_key
 from ...data.scenario.faults import toml_value
 from ...data.scenario.file import PATH_KEYS
 from ...data.scenario.settings import Scenario

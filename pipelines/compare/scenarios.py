@@ -5,8 +5,8 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
+from ...data.demand.sources import Demand
 from ...data.errors import InputError
-from ...data.load import Demand
 from ...data.scenario.file import load_scenario
 from ...data.scenario.settings import Scenario
 from ...data.terms import Progress, no_progress

@@ -15,7 +15,8 @@ from ...data.scenario.settings import Scenario
 from ...data.terms import KINDS
 from ...discretize.network import Network
 from ...validate.result import Validation
-from ..columns import AREA, COST, CUSTOMERS, PARCELS, TABLES, TEXT, Column
+from ..columns import TABLES
+from ..columns.column import AREA, COST, CUSTOMERS, PARCELS, TEXT, Column
 from ..report.inputs import cost_basis, setting_rows
 from ..report.words import COMPONENT_NAMES, KIND_NAMES
 

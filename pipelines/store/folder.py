@@ -15,29 +15,34 @@ from shapely.errors import ShapelyError
 from ...data.errors import InputError
 from ...data.scenario.settings import Scenario
 from ...data.terms import COMPONENTS, KINDS
-from ...discretize.network import Network
+from ...data.travel.roads import ROAD_FILES, open_roads, save_roads
+from ...discretize.network import Network, travel_of
 from ...validate.result import ROUTE_COLUMNS, Check, Validation
 from ..columns import TABLES, area_column, text_columns
+from . import migration
 from .csv_files import read_csv, write_csv
 from .geojson import read_geojson, write_geojson
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 LAYERS = ("subregions", "terminals", "territories", "lanes", "footprints", "service_area")
-SHEETS = ("zones", "assignments", "flows", "sites")
+SHEETS = ("zones", "assignments", "flows", "sites", "express_flows", "vans", "changes")
+OPTIONAL = ("changes",)  # written only where they have rows
+FINDINGS = ("service", "unserved", "appraisal")
 VALIDATION_FILES = ("validation.json", "routes.geojson")
 FILES = (
     "plan.json",
     *(f"{name}.geojson" for name in LAYERS),
     *(f"{name}.csv" for name in SHEETS),
+    *ROAD_FILES,
     *VALIDATION_FILES,
     "report.html",
 )
-WHOLE_NUMBERS = ("piece", "flow_group", "origin", "destination", "stops")
 
 
 def stored_tables(network: Network) -> dict[str, pd.DataFrame]:
     """Every table of a plan, as its file holds it."""
     tables = {name: getattr(network, name) for name in (*LAYERS, *SHEETS)}
+    tables = {name: table for name, table in tables.items() if name not in OPTIONAL or len(table)}
     return tables | {
         "zones": network.zones.rename(columns={"area": area_column(network.scenario)}),
         "subregions": _shortened(network.subregions.drop(columns=["lat", "lon"])),
@@ -55,9 +60,11 @@ def write_network(network: Network, folder: Path) -> None:
         "counts": network.counts,
         "costs": network.costs,
         "deferred_by_air": network.deferred_by_air,
+        **{name: getattr(network, name) for name in FINDINGS},
         "warnings": network.warnings,
     }
     _write_json(head, folder / "plan.json")
+    save_roads(travel_of(network).roads, folder)
     for name, table in stored_tables(network).items():
         if name in LAYERS:
             write_geojson(table, folder / f"{name}.geojson")
@@ -98,11 +105,12 @@ def read_network(folder: Path) -> Network:
         )
     with _reading(folder / "plan.json") as path:
         head = json.loads(path.read_text(encoding="utf-8"))
-        if head["format_version"] != FORMAT_VERSION:
+        if (version := head["format_version"]) not in range(1, FORMAT_VERSION + 1):
             raise InputError(
                 f"{path}: format version {head['format_version']} is not one that this release "
-                f"reads ({FORMAT_VERSION}). Upgrade parcelnet."
+                f"reads (up to {FORMAT_VERSION}). Upgrade parcelnet."
             )
+        head = migration.upgraded_head(head) if version == 1 else head
         scenario = _stored_scenario(head["scenario"], path)
         figures: dict[str, Any] = {
             "input": dict(head["input"]),
@@ -110,8 +118,12 @@ def read_network(folder: Path) -> Network:
             "costs": _by_stage(head["costs"], (*COMPONENTS, "total")),
             "deferred_by_air": float(head["deferred_by_air"]),
             "warnings": tuple(head["warnings"]),
+            **{name: dict(head[name]) for name in FINDINGS},
         }
-    tables = {name: _read_table(folder, name, scenario) for name in (*LAYERS, *SHEETS)}
+    absent = {name for name in OPTIONAL if not (folder / f"{name}.csv").exists()}
+    absent |= set(migration.NEW_TABLES if version == 1 else ())
+    names = [name for name in (*LAYERS, *SHEETS) if name not in absent]
+    tables = {name: _read_table(folder, name, scenario) for name in names}
     for name in ("subregions", "terminals"):
         with _reading(folder / f"{name}.geojson"):
             tables[name] = tables[name].assign(
@@ -120,7 +132,11 @@ def read_network(folder: Path) -> Network:
     with _reading(folder / "service_area.geojson"):
         tables["service_area"] = tables["service_area"].geometry.iloc[0]
     tables["footprints"] = tables["footprints"].set_index("piece").geometry
-    return Network(scenario=scenario, **figures, **tables)
+    network = Network(scenario=scenario, _roads=open_roads(folder, scenario), **figures, **tables)
+    if version == 1:
+        with _reading(folder):
+            return migration.upgraded_network(network)
+    return network
 
 
 def read_validation(folder: Path, scenario: Scenario) -> Validation | None:
@@ -151,8 +167,9 @@ def _read_table(folder: Path, name: str, scenario: Scenario) -> pd.DataFrame:
         if missing := [column for column in required if column not in table]:
             raise KeyError(missing[0])
         known = {column.name for column in TABLES[name]} if name != "subregions" else set(table)
+        whole = {column.name for column in TABLES[name] if column.whole}
         types = {
-            column: "str" if column in text else np.int64 if column in WHOLE_NUMBERS else float
+            column: "str" if column in text else np.int64 if column in whole else float
             for column in table
             if column in known and column != "geometry"
         }

@@ -10,7 +10,7 @@ from scipy.optimize import differential_evolution
 from parcelnet.continuous.solve import make_systems, solve_systems, summarise
 from parcelnet.data.scenario.settings import Scenario
 
-PLAIN = Scenario(strategy="semi", continuous={"refine": False})
+PLAIN = Scenario(model="paper", strategy="semi", continuous={"refine": False})
 PRICES = [
     *(
         f"vehicles.{vehicle}.cost_per_{what}"

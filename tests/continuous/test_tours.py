@@ -7,7 +7,7 @@ from parcelnet.continuous.headways import best_pair, best_tours
 from parcelnet.continuous.tours import loads, tier
 from parcelnet.data.scenario.settings import Scenario
 
-VAN = Scenario().vehicles.van
+VAN = Scenario(model="paper").vehicles.van
 
 
 def van_tier(flow, stops, reach, vehicle=VAN):

@@ -10,7 +10,7 @@ from parcelnet.data import geo
 from parcelnet.data.scenario.settings import Scenario
 from parcelnet.discretize.pricing.vans import plan_vans
 
-SCENARIO = Scenario()
+SCENARIO = Scenario(model="paper")
 RADIUS = SCENARIO.earth_radius
 MILES = np.radians(RADIUS)  # in a degree
 

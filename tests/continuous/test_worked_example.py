@@ -33,7 +33,7 @@ FLOWN = (0, 0, 0, 144_000)
 def test_worked_example(case):
     strategy, peak = CASES[case]
     scenario = Scenario(
-        strategy=strategy, demand={"peak_factor": peak}, continuous={"refine": False}
+        model="paper", strategy=strategy, demand={"peak_factor": peak}, continuous={"refine": False}
     )
     row = {"area": 1e6}
     for service, parcels in {"express": 6e5, "deferred": 2e6}.items():

@@ -19,7 +19,9 @@ DECEMBER = (1.0,) * 11 + (1.6,)
 def uncertain(variation, profile=(1.0,), reliability=0.95, seed=0):
     keys = ("daily_variation", "seasonal_profile", "express_reliability")
     return Scenario(
-        seed=seed, demand=dict(zip(keys, (variation, profile, reliability), strict=True))
+        model="paper",
+        seed=seed,
+        demand=dict(zip(keys, (variation, profile, reliability), strict=True)),
     )
 
 

@@ -4,9 +4,8 @@ import numpy as np
 import pandas as pd
 
 from ...continuous.vans import van_fleets
-from ...data.inputs import Inputs
 from ...data.terms import COMPONENTS, KINDS, PARENTS, SERVICES, TRANSPORT
-from ...discretize.network import Network, layout_of
+from ...discretize.network import Network, inputs_of, layout_of
 from ...discretize.pricing.costing import price_network
 from ...discretize.pricing.vans import plan_vans
 from .findings import Findings, by_id, by_zone, vehicle_values
@@ -91,18 +90,7 @@ def cost_of_terminals(network: Network, lanes: pd.DataFrame, vans: pd.DataFrame)
 def transport_costs(found: Findings, network: Network) -> str:
     stated = pd.Series(network.costs["planned"])[list(TRANSPORT)]
     _within_bounds(found, network, stated)
-    inputs = Inputs(
-        scenario=network.scenario,
-        zones=network.zones,
-        shapes=None,
-        service_area=network.service_area,
-        flows=network.flows,
-        airports=None,
-        hub=None,
-        sites=network.sites,
-        record=network.input,
-        warnings=(),
-    )
+    inputs = inputs_of(network)
     priced = price_network(layout_of(network), inputs, van_fleets(network.zones, network.scenario))
     again = pd.Series(priced.costs)[list(TRANSPORT)]
     found.equal("Planned transport against the same sites priced again", stated, again)

@@ -10,7 +10,8 @@ import pandas as pd
 from ...continuous.vans import van_fleets
 from ...data import geo
 from ...data.errors import InputError
-from ...data.scenario.settings import Scenario, Vehicle
+from ...data.scenario.settings import Scenario
+from ...data.scenario.vehicles import Vehicle
 from ...data.terms import SIDES, Array, Index
 from ...discretize.layout import Layout
 from ...discretize.pricing.vans import plan_vans

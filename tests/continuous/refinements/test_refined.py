@@ -14,7 +14,7 @@ from support import shared
 
 
 def design(**changes):
-    scenario = Scenario().replace(changes)
+    scenario = Scenario(model="paper").replace(changes)
     return solve_densities(load_inputs(scenario, shared("us/counties_2020.csv")))
 
 
@@ -41,7 +41,7 @@ def test_densities_times_areas_add_up_to_the_counts(subregions):
 def test_medians_on_an_even_strip_are_a_quarter_of_their_spacing_away(zones, count):
     lon = np.linspace(10, 20, zones)
     strip = pd.DataFrame({"lat": 1.0, "lon": lon, "area_sq_mi": 0.01, "population": 1000})
-    inputs = load_inputs(Scenario(demand={"crs": "EPSG:4326"}), strip)
+    inputs = load_inputs(Scenario(model="paper", demand={"crs": "EPSG:4326"}), strip)
     found = medians(make_cells(inputs), np.ones(zones), count)
     length = 10 * 69.08  # miles
     assert found.reach == pytest.approx(length / (4 * count), rel=0.03)
@@ -50,7 +50,7 @@ def test_medians_on_an_even_strip_are_a_quarter_of_their_spacing_away(zones, cou
 
 def test_with_dear_breakbulks_and_small_trucks_the_plan_is_near_the_design():
     changes = {"terminals.breakbulk.fixed_cost": 90_000, "vehicles.truck.capacity": 800}
-    plan = plan_network(Scenario().replace(changes), shared("us/counties_2020.csv"))
+    plan = plan_network(Scenario(model="paper").replace(changes), shared("us/counties_2020.csv"))
     continuous, planned = plan.costs["continuous"], plan.costs["planned"]
     assert continuous["total"] == pytest.approx(planned["total"], rel=0.03)
     for name, cost in planned.items():
@@ -64,7 +64,7 @@ def test_two_breakbulks_on_a_strip_lean_together_as_worked_by_hand():
     # Half of each site's parcels cross, so on a strip of length L it moves in by pull·L/8.
     pull, lon = 0.6, np.linspace(10, 20, 200)
     strip = pd.DataFrame({"lat": 1.0, "lon": lon, "area_sq_mi": 100, "population": 1000})
-    inputs = load_inputs(Scenario(demand={"crs": "EPSG:4326"}), strip)
+    inputs = load_inputs(Scenario(model="paper", demand={"crs": "EPSG:4326"}), strip)
     found = medians(make_cells(inputs), np.ones(200), 2, pull)
     assert found.reach == pytest.approx(694.3 / 8 * (1 + pull**2 / 4), rel=0.02)
     assert found.haul == pytest.approx(0.5 * (1 / 2 - pull / 4) / (1 / 3), rel=0.03)

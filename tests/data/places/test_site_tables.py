@@ -84,14 +84,14 @@ def test_an_earlier_plans_terminals_are_sites(load, tmp_path):
 def test_airports_come_from_a_table_with_or_without_coordinates(load, write):
     own = write("Code;Name;Lat;Lon\nX1;Strip;40,2;-83,1\n", "air.csv")
     inputs = load(ZONES, {"sites": {"airports": own, "hub": "x1"}})
-    assert inputs.hub == ("Strip", 40.2, -83.1)
+    assert inputs.hubs == (("Strip", 40.2, -83.1),)
     listed = load(ZONES, {"sites": {"airports": write("IATA\nCLE\nCMH\n", "codes.csv")}}).airports
     assert listed["lat"].tolist() == pytest.approx([41.41, 40.0], abs=0.01)
     assert load(ZONES, {"sites": {"airports": "anywhere"}}).airports is None
 
 
 def test_the_hub_may_be_any_airport_in_the_world(load, refusal):
-    assert load(ZONES, {"sites": {"hub": "KMEM"}}).hub[1:] == pytest.approx(
+    assert load(ZONES, {"sites": {"hub": "KMEM"}}).hubs[0][1:] == pytest.approx(
         (35.04, -89.98), abs=0.01
     )
     assert 'Did you mean "CMH"' in refusal(ZONES, {"sites": {"hub": "John Glenn"}})

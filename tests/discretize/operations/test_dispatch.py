@@ -6,7 +6,7 @@ from hypothesis import strategies as st
 from parcelnet.data.scenario.settings import Scenario
 from parcelnet.discretize.operations.dispatch import Shipments, dispatch
 
-TRUCK = Scenario().vehicles.truck
+TRUCK = Scenario(model="paper").vehicles.truck
 
 
 def along_a_road(miles, parcels, headway=1.0, truck=TRUCK, peak=1.0):

@@ -12,7 +12,7 @@ from parcelnet.discretize.operations.linehaul import Operator
 from parcelnet.discretize.operations.volumes import terminal_volumes
 from parcelnet.discretize.pricing.terminal_costs import terminal_costs
 
-SCENARIO = Scenario()
+SCENARIO = Scenario(model="paper")
 # Miles along the equator. The west town sends 5,000 express and the east town 1,000.
 PLACES = {"CW": 0, "PW": 10, "BW": 50, "H": 510, "BE": 950, "PE": 990, "CE": 1000}
 KINDS = {"C": "consolidation", "P": "airport", "B": "breakbulk", "H": "hub"}

@@ -39,6 +39,7 @@ def study(seed):
         random.choice(4, p=[0.5, 0.2, 0.15, 0.15])
     ]
     scenario = Scenario(
+        model="paper",
         strategy=str(random.choice(["full", "full", "semi", "none"])),
         demand={
             "express": express,

@@ -21,7 +21,7 @@ SETTINGS = {
     "sites.method": "centroid",
     "continuous.refine": False,
 }
-SCENARIO = Scenario().replace(SETTINGS)
+SCENARIO = Scenario(model="paper").replace(SETTINGS)
 QUICK = {"continuous_only": True, "workers": 1}
 HUB_COST = "terminals.hub.fixed_cost"
 

@@ -119,13 +119,14 @@ def test_costs_are_illustrative_until_every_rate_in_use_is_set():
 
 def test_the_scenario_shown_makes_the_same_scenario():
     scenario = Scenario(
+        model="paper",
         distance_unit="km",
         currency='"€\\',
         demand={"file": "C:\\zones.csv", "columns": {"population": "Ew. 2021"}, "express": 1 / 3},
         sites={"hub": [50, 8.5], "count": {"airport": 3}},
         vehicles={"van": {"speed": 30}},  # the default for miles, but not for kilometres
     )
-    assert Scenario(**tomllib.loads(scenario_text(scenario))) == scenario
+    assert Scenario(model="paper", **tomllib.loads(scenario_text(scenario))) == scenario
 
 
 def test_the_region_is_named_for_its_states_or_its_busiest_zones():
@@ -149,7 +150,7 @@ def test_the_fleet_weights_each_route_by_how_often_it_runs():
         [("access", 1, 1200, 100, 3), ("access", 3, 600, 200, 1), ("empty", 0, 0, 50, 2)],
         columns=["level", "stops", "load", "distance", "per_day"],
     )
-    (row,) = fleet_rows(routes.assign(vehicle="truck"), Scenario())
+    (row,) = fleet_rows(routes.assign(vehicle="truck"), Scenario(model="paper"))
     assert (row.runs, row.stops, row.load_factor, row.distance) == (4, 1.5, 0.875, 600)
     assert (row.empty_share, row.co2) == pytest.approx((1 / 6, 600 * 1.3 / 1000))
 

@@ -16,7 +16,9 @@ from parcelnet.pipelines.workers.runner import open_runner
 
 distributed = pytest.importorskip("distributed")
 
-SCENARIO = Scenario(demand={"express": 300, "deferred": 900}, sites={"method": "centroid"})
+SCENARIO = Scenario(
+    model="paper", demand={"express": 300, "deferred": 900}, sites={"method": "centroid"}
+)
 
 
 def local_cluster(workers):

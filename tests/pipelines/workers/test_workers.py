@@ -196,7 +196,7 @@ class Problem:
 
 def problem(size=3000, last="x", seed=0):
     table = pd.DataFrame({"name": ["a"] * size + [last], "load": np.arange(size + 1.0)})
-    return Problem(table, Scenario(seed=seed), {"air", "ground", "both"})
+    return Problem(table, Scenario(model="paper", seed=seed), {"air", "ground", "both"})
 
 
 def test_a_digest_follows_the_whole_content_and_nothing_else():

@@ -19,12 +19,12 @@ from parcelnet.validate.vans import districts
 from parcelnet.validate.vans.district_routes import DistrictProblem, district_customers
 from parcelnet.validate.vans.estimate import district_frames, route_vans
 
-MILES = np.radians(Scenario().earth_radius)  # in a degree
+MILES = np.radians(Scenario(model="paper").earth_radius)  # in a degree
 
 
 def region(parcels, changes=None, side=4, width=30.0, lon=0.0, squares=True):
     """A square of even demand on the equator, cut into zones, with a terminal in the middle."""
-    scenario = Scenario().replace(changes or {})
+    scenario = Scenario(model="paper").replace(changes or {})
     xy = ((np.mgrid[:side, :side].reshape(2, -1).T + 0.5) / side - 0.5) * width
     lons, lats = (xy / MILES).T
     zones = pd.DataFrame({"id": [f"{n:03}" for n in range(len(xy))], "lat": lats})
@@ -126,7 +126,7 @@ def test_customers_are_spread_evenly_inside_their_polygons():
 def test_customers_without_a_polygon_fill_a_disc_even_across_the_date_line():
     case = region(3200, side=1, lon=180.0, squares=False)
     points = np.vstack([sides[0].points for sides in customers(*case)])
-    away = geo.distance(points, geo.unit_vectors(0, 180), Scenario().earth_radius)
+    away = geo.distance(points, geo.unit_vectors(0, 180), Scenario(model="paper").earth_radius)
     radius = 30 / np.sqrt(np.pi)
     assert away.max() <= radius * 1.0001
     assert away.mean() == pytest.approx(2 / 3 * radius, rel=0.02)

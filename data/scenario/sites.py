@@ -1,0 +1,59 @@
+"""The settings that say where terminals may stand, and how many."""
+
+from typing import Annotated, Literal
+
+from pydantic import Field
+
+from ..limits import MOST_TERMINALS
+from .section import ANY_CASE, Count, Label, Positive, Section
+
+PAPER = {"sites": {"airports": "real", "count": {"hub": 1}}}
+
+TerminalCount = Annotated[Count, Field(le=MOST_TERMINALS)]
+Latitude = Annotated[float, Field(ge=-90, le=90)]
+Longitude = Annotated[float, Field(ge=-180, le=180)]
+
+
+class Counts(Section):
+    consolidation: TerminalCount | None = Field(default=None, examples=[400])
+    """Number of consolidation terminals. Left out, cost decides."""
+    breakbulk: TerminalCount | None = Field(default=None, examples=[20])
+    """Number of breakbulk terminals. Left out, cost decides."""
+    airport: TerminalCount | None = Field(default=None, examples=[70])
+    """Number of airports. Left out, cost decides."""
+    hub: TerminalCount | None = Field(default=None, examples=[2])
+    """Number of air hubs. Left out, cost decides."""
+
+
+class Capacities(Section):
+    consolidation: Positive | None = Field(default=None, examples=[60_000])
+    """Most parcels a day, delivered plus picked up, at one consolidation terminal."""
+    breakbulk: Positive | None = Field(default=None, examples=[900_000])
+    """The same for one breakbulk terminal."""
+    airport: Positive | None = Field(default=None, examples=[200_000])
+    """The same for one airport."""
+    hub: Positive | None = Field(default=None, examples=[5_000_000])
+    """The same for the hub."""
+
+
+class Sites(Section):
+    method: Annotated[Literal["optimized", "centroid"], ANY_CASE] = "optimized"
+    """ "optimized", or "centroid" for the paper's rule alone."""
+    hub: str | tuple[Latitude, Longitude] = "auto"
+    """ "auto", an airport code, or [lat, lon]."""
+    airports: str = "real"
+    """ "real" for the bundled airports, "anywhere", or a table of airports."""
+    count: Counts = Counts()
+    file: str | None = Field(default=None, examples=["sites.csv"])
+    """A table of existing and candidate sites, or an earlier plan folder."""
+    status: Annotated[Literal["fixed", "optional", "candidate"], ANY_CASE] = "fixed"
+    """Status of the sites in that file that state none."""
+    columns: dict[str, Label] = Field(default={})
+    """Your headers for our column names in that file, such as `{ fixed_cost = "Rent" }`."""
+    allow_new: bool = True
+    """Whether terminals may be built at places that the file does not list."""
+    capacity: Capacities = Capacities()
+    max_distance: Positive | None = Field(default=None, examples=[150])
+    """Farthest straight-line distance from a zone, or a piece of one, to its terminal."""
+    max_changes: Annotated[int, Field(ge=0, strict=True)] | None = Field(default=None, examples=[2])
+    """Most openings plus closings, against the listed network."""

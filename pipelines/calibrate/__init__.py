@@ -1,0 +1,1 @@
+"""Van settings fitted to a planner's own route history."""

@@ -1,0 +1,52 @@
+"""The columns of the terminals and what runs between them."""
+
+from .column import COST, DISTANCE, HANDLED, KIND, NETWORK, PARCELS, TEXT, VEHICLE, Column
+
+TABLES: dict[str, list[Column]] = {
+    "terminals": [
+        Column("id", TEXT, "The terminal's id"),
+        Column("name", TEXT, "Its town or airport"),
+        KIND,
+        NETWORK,
+        Column("airport", TEXT, "Id of a consolidation terminal's airport"),
+        Column("breakbulk", TEXT, "Id of its breakbulk"),
+        Column("status", TEXT, "`new`, or the listed site's `fixed`, `optional` or `candidate`"),
+        Column("site_fixed_cost", COST, "The site's own fixed cost, if it has one"),
+        Column("site_capacity", PARCELS, "The site's own capacity, if it has one"),
+        *HANDLED,
+        Column("cost", COST, "Fixed, handling, holding and sorting cost"),
+    ],
+    "territories": [Column("terminal", TEXT, "Id of the terminal that serves it"), KIND, NETWORK],
+    "lanes": [
+        Column("source", TEXT, "Id of the sending terminal"),
+        Column("target", TEXT, "Id of the receiving terminal"),
+        Column("level", TEXT, "`access` or `long_haul`"),
+        NETWORK,
+        VEHICLE,
+        Column("parcels", PARCELS, "Flow"),
+        Column("express", PARCELS, "The express part of it"),
+        Column("headway", "days", "Time between dispatches; a day's flights leave together"),
+        Column("departures", "vehicles/day", "Vehicles that serve the lane, alone or on a tour"),
+        Column("distance", DISTANCE, "Great circle times circuity"),
+    ],
+    "routes": [
+        Column("level", TEXT, "`local`, `access`, `long_haul` or `empty`"),
+        NETWORK,
+        VEHICLE,
+        Column("side", TEXT, "`delivery` (from the depot) or `pickup` (to it)"),
+        Column("depot", TEXT, "Id of the terminal whose vehicle it is"),
+        Column("stops", "", "Stops, without the depot; 0 if empty", whole=True),
+        Column("load", "parcels", "Parcels aboard"),
+        Column("express_load", "parcels", "The express part of them"),
+        Column("distance", DISTANCE, "Great circle times circuity"),
+        Column("cost", "{currency}", "Of one run: distance, stops and load at the vehicle's rates"),
+        Column("per_day", "routes/day", "How many such routes a day it stands for"),
+        Column("headway", "days", "Time after which its depot's schedule repeats"),
+        Column("fleet", TEXT, "A van's fleet: `express`, `deferred` or `both`"),
+        Column("district", TEXT, "A van's district"),
+        Column("path", TEXT, "Above the vans: the terminals' ids in order, as a JSON list"),
+        Column("stop_loads", TEXT, "Above the vans: the parcels of each stop, as a JSON list"),
+        Column("hours", "hours", "Of one run, its stops included", always=False),
+        Column("fare", "{currency}", "Of the sea crossings on one run", always=False),
+    ],
+}

@@ -1,0 +1,1 @@
+"""A network year by year under growth, with its tables and report."""
