@@ -19,6 +19,7 @@ from ..columns import TABLES
 from ..columns.column import AREA, COST, CUSTOMERS, PARCELS, TEXT, Column
 from ..report.inputs import cost_basis, setting_rows
 from ..report.words import COMPONENT_NAMES, KIND_NAMES
+from ..store.folder import SHEETS, stored_tables
 
 SHEET_ROWS = 1_048_575  # Excel's limit, less the header
 CELL_LENGTH = 32_767  # Excel's limit
@@ -57,7 +58,9 @@ def write_workbook(network: Network, validation: Validation | None, path: Path) 
 
 def _tables(network: Network, validation: Validation | None) -> dict[str, pd.DataFrame]:
     names = ("terminals", "lanes", "territories", "zones", "assignments", "subregions")
-    tables = {name: getattr(network, name) for name in (*names, "flows", "sites")}
+    tables = {name: getattr(network, name) for name in names}
+    stored = stored_tables(network)
+    tables |= {name: stored[name] for name in SHEETS if name in stored and name not in names}
     if validation is not None:
         checks = pd.DataFrame(map(asdict, validation.checks))
         tables |= {"routes": validation.routes, "checks": checks}

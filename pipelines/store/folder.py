@@ -25,7 +25,7 @@ from .geojson import read_geojson, write_geojson
 
 FORMAT_VERSION = 2
 LAYERS = ("subregions", "terminals", "territories", "lanes", "footprints", "service_area")
-SHEETS = ("zones", "assignments", "flows", "sites", "express_flows", "vans", "changes")
+SHEETS = tuple(name for name in TABLES if name not in (*LAYERS, "routes"))
 OPTIONAL = ("changes",)  # written only where they have rows
 FINDINGS = ("service", "unserved", "appraisal")
 VALIDATION_FILES = ("validation.json", "routes.geojson")
@@ -41,7 +41,8 @@ FILES = (
 
 def stored_tables(network: Network) -> dict[str, pd.DataFrame]:
     """Every table of a plan, as its file holds it."""
-    tables = {name: getattr(network, name) for name in (*LAYERS, *SHEETS)}
+    tables = {name: getattr(network, name) for name in LAYERS}
+    tables |= {name: sheet_of(network, name) for name in SHEETS}
     tables = {name: table for name, table in tables.items() if name not in OPTIONAL or len(table)}
     return tables | {
         "zones": network.zones.rename(columns={"area": area_column(network.scenario)}),
@@ -50,6 +51,14 @@ def stored_tables(network: Network) -> dict[str, pd.DataFrame]:
         "footprints": network.footprints.rename("geometry").rename_axis("piece").reset_index(),
         "service_area": gpd.GeoDataFrame(geometry=[network.service_area], crs=4326),
     }
+
+
+def sheet_of(network: Network, name: str) -> pd.DataFrame:
+    """A table without geometry. One that was never filled gets its columns."""
+    table: pd.DataFrame = getattr(network, name)
+    if len(table.columns):
+        return table
+    return _typed(pd.DataFrame(columns=[column.name for column in TABLES[name]]), name)
 
 
 def write_network(network: Network, folder: Path) -> None:
@@ -166,14 +175,19 @@ def _read_table(folder: Path, name: str, scenario: Scenario) -> pd.DataFrame:
         table = table.rename(columns={area_column(scenario): "area"})
         if missing := [column for column in required if column not in table]:
             raise KeyError(missing[0])
-        known = {column.name for column in TABLES[name]} if name != "subregions" else set(table)
-        whole = {column.name for column in TABLES[name] if column.whole}
-        types = {
-            column: "str" if column in text else np.int64 if column in whole else float
-            for column in table
-            if column in known and column != "geometry"
-        }
-        return table.astype(types)
+        return _typed(table, name)
+
+
+def _typed(table: pd.DataFrame, name: str) -> pd.DataFrame:
+    text = text_columns(name)
+    known = {column.name for column in TABLES[name]} if name != "subregions" else set(table)
+    whole = {column.name for column in TABLES[name] if column.whole}
+    types = {
+        column: "str" if column in text else np.int64 if column in whole else float
+        for column in table
+        if column in known and column != "geometry"
+    }
+    return table.astype(types)
 
 
 def _by_stage(figures: dict[str, Any], names: tuple[str, ...]) -> dict[str, dict[str, float]]:
