@@ -8,6 +8,7 @@ from ..files.table import Table, as_text
 from ..files.vocabulary import QUANTITIES
 from ..journal import Journal
 from ..wording import counted, some
+from .amounts import demand_of
 
 SAME_PLACE_DEGREES = 0.01
 
@@ -65,7 +66,7 @@ def drop_exact_repeats(
 
 def one_row_a_zone(rows: pd.DataFrame, amounts: list[str], journal: Journal) -> pd.DataFrame:
     """The rows summed by id and sorted by it. Rows without an id get one from their place."""
-    labels = [name for name in ("name", "state", "subregion") if name in rows]
+    labels = [name for name in ("name", "state", "subregion", "growth") if name in rows]
     rows = rows.sort_values(["id", "lat", "lon", *amounts, "area", *labels], ignore_index=True)
     if (unnamed := rows["id"] == "").any():
         prefix = "Z"
@@ -90,6 +91,10 @@ def one_row_a_zone(rows: pd.DataFrame, amounts: list[str], journal: Journal) -> 
     groups = rows.groupby("id", sort=False)
     zones = rows[~again].set_index("id")
     zones[amounts], zones["area"] = groups[amounts].sum(), groups["area"].max()
+    if "growth" in rows:  # that of the zone's parcels together
+        weights = (demand_of(rows) + 1e-9).where(rows["growth"].notna())
+        grown = (rows["growth"] * weights).groupby(rows["id"]).sum()
+        zones["growth"] = grown / weights.groupby(rows["id"]).sum()
     zones["name"] = rows["name"].mask(rows["name"] == "").groupby(rows["id"]).first()
     return zones.fillna({"name": ""}).reset_index()
 

@@ -17,6 +17,7 @@ from ..places.placing import SQUARE_KM, area_column, place_rows
 from ..scenario.settings import Scenario
 from ..wording import counted, some
 from .amounts import columns_in_use, demand_of, read_all_amounts
+from .growth import read_growth
 from .repeats import drop_exact_repeats, merge_parts, one_row_a_zone
 from .scope import OFFSHORE_REASON, check_extent, chosen_states, us_states
 from .totals import higher_levels, total_rows
@@ -25,7 +26,8 @@ from .totals import higher_levels, total_rows
 @dataclass(frozen=True)
 class Zones:
     """Zones as read: `table` has `id`, `name`, `lat`, `lon`, `area` (NaN if not given), `shape`,
-    `us_state`, `population` and the other amounts given, and perhaps `state` and `subregion`."""
+    `us_state`, `population` and the other amounts given, and perhaps `state`, `subregion` and
+    `growth`."""
 
     table: pd.DataFrame
     left_out: "pd.Series[str]"
@@ -75,7 +77,9 @@ def read_zones(
             + its_columns(table)
         )
     rows = _labelled(place_rows(table, scenario, journal), table, scenario).join(amounts)
-    _record_columns(table, list(amounts), scenario, journal)
+    if (growth := read_growth(table, "growth" in mapping, journal)) is not None:
+        rows["growth"] = growth
+    _record_columns(table, list(rows), scenario, journal)
     rows = drop_exact_repeats(merge_parts(rows), list(amounts), table, journal)
     rows, left_out = _in_scope(
         rows.assign(population=rows.get("population", 0.0)), table, scenario, journal
@@ -204,15 +208,16 @@ def _examples(table: Table, which: pd.Series, rows: pd.DataFrame | None = None) 
     return [f"{label[:44]} ({table.row_word} {row})".strip() for row, label in labels.items()]
 
 
-def _record_columns(table: Table, amounts: list[str], scenario: Scenario, journal: Journal) -> None:
+def _record_columns(table: Table, read: list[str], scenario: Scenario, journal: Journal) -> None:
     area = area_column(table, scenario.distance_unit)
     idle = {name for name in (*SQUARE_KM, "area") if name != area}
     idle |= {name for name in QUANTITIES if name not in columns_in_use(table)}
+    idle |= {"growth"} - set(read)
     if not table.text("county").str.fullmatch(r"\d+").any():
         idle.add("county")
     used = replace(table, columns={n: at for n, at in table.columns.items() if n not in idle})
     journal.columns = {name: used.header(name) for name in used.columns}
     if left := [name for name in unused(used) if name != _subregion_column(scenario)]:
         journal.notes.append(f"{counted(len(left), 'column')} not used: {some(left, 12)}.")
-    if any(name.endswith("_customers") for name in amounts):
+    if any(name.endswith("_customers") for name in read):
         journal.notes.append("The table gives customers, so the parcels per stop are its own.")

@@ -152,6 +152,10 @@ DEMAND = Vocabulary(
         **VOLUMES,
         **PICKUPS,
         **CUSTOMERS,
+        "growth": (
+            r"(?:annual|yearly)?(?:demand|volume|parcels?)?growth(?:rate)?"
+            r"(?:pct|percent)?(?:(?:per|a)year|pa)?(?:pct|percent)?",
+        ),
         "summary_level": (r"sumlev(?:el)?|summarylevel",),
     },
     needs=(frozenset({"population", *QUANTITIES}), KEYS | LOCATED),
@@ -176,6 +180,7 @@ FLOWS = Vocabulary(
 )
 
 SITE = r"(?:site|terminal|facility|depot|location)"
+MONEY = r"(?:usd|eur|gbp)?"
 PER_DAY = r"(?:usd|eur|gbp|parcels)?(?:(?:per|a)?day|daily)?"
 SITES = Vocabulary(
     noun="sites",
@@ -187,6 +192,8 @@ SITES = Vocabulary(
         "status": (rf"{SITE}?status",),
         "fixed_cost": (rf"(?:site|daily)?fixedcosts?{PER_DAY}",),
         "capacity": (rf"(?:site|daily|max)?capacity{PER_DAY}",),
+        "opening_cost": (rf"(?:site)?(?:(?:opening|open|setup)costs?|costtoopen){MONEY}",),
+        "closing_cost": (rf"(?:site)?(?:(?:closing|close|closure|exit)costs?|costtoclose){MONEY}",),
         "zip": ZIP,
         **COORDINATES,
     },

@@ -25,7 +25,8 @@ from .coordinates import has_coordinates, read_coordinates
 from .keys import place_us, tidy_keys
 
 TEXT = ["id", "name", "kind", "network", "status"]
-COLUMNS = ["id", "name", "kind", "network", "lat", "lon", "status", "fixed_cost", "capacity"]
+FIGURES = ["fixed_cost", "capacity", "opening_cost", "closing_cost"]
+COLUMNS = ["id", "name", "kind", "network", "lat", "lon", "status", *FIGURES]
 
 # Planners' words for each of our values, as patterns on `plain` text.
 WORDS = {
@@ -84,7 +85,8 @@ def read_sites(scenario: Scenario, zones: pd.DataFrame, journal: Journal) -> pd.
     if costs and path.name != "terminals.geojson":  # a plan's `cost` is a result
         journal.warnings.append(
             f"{table.source}: {some(costs)} was not used. If it is per day, map it with "
-            f'sites.columns = {{ fixed_cost = "{costs[0]}" }}, or capacity.'
+            f'sites.columns = {{ fixed_cost = "{costs[0]}" }}, or capacity; if it is paid once, '
+            "as opening_cost or closing_cost."
         )
     sites = located(table, scenario, journal).assign(
         id=tidy_keys(table.text("id")),
@@ -94,7 +96,7 @@ def read_sites(scenario: Scenario, zones: pd.DataFrame, journal: Journal) -> pd.
         status=status,
         **{
             name: read_amounts(table, name, journal) if name in table else np.nan
-            for name in ("fixed_cost", "capacity")
+            for name in FIGURES
         },
     )
     if (useless := sites["capacity"] == 0).any():
