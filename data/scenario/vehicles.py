@@ -6,7 +6,7 @@ from pydantic import Field
 
 from .section import DISTANCE, PER_DISTANCE, AtLeastOne, Cost, Count, Positive, Section
 
-PAPER = {"vehicles": {"van": {"day_hours": None}}}
+PAPER = {"vehicles": {"van": {"day_hours": None, "circuity": 1.3, "speed": 30}}}
 
 
 class Vehicle(Section):
@@ -39,6 +39,10 @@ class Vehicle(Section):
 class Van(Vehicle):
     day_hours: Positive | None = None
     """Longest day, depot to depot: deliveries, pickups and the empty drives."""
+    street_circuity: Annotated[float, Field(ge=1, le=10)]
+    """With `travel.streets`, the `circuity` from door to door, drivers' own detours included."""
+    street_speed: Annotated[Positive, DISTANCE]
+    """With `travel.streets`, the `speed` of the very shortest legs."""
 
 
 class Vehicles(Section):
@@ -48,13 +52,15 @@ class Vehicles(Section):
         cost_per_parcel=0.10,
         capacity=300,
         max_stops=130,
-        circuity=1.3,
+        circuity=1.25,
         tour_constant=0.62,
-        speed=30,
+        speed=58,
         stop_minutes=2,
         max_hours=8,
         co2_per_distance=0.9,
         day_hours=10,
+        street_circuity=2.1,
+        street_speed=7.5,
     )
     truck: Vehicle = Vehicle(
         cost_per_distance=2.3,
