@@ -18,7 +18,7 @@ OFFSHORE = frozenset({"AK", "HI", "PR", "VI", "GU", "AS", "MP", "MH", "AA", "AE"
 @cache
 def _loaded(name: str) -> pd.DataFrame:
     table = pd.read_parquet(TABLES / f"{name}.parquet")
-    if name == "states":
+    if "outline" in table:
         table["outline"] = shapely.from_wkb(table["outline"].to_numpy())
     elif name != "airports":
         table["name"] = table["place" if name == "zip_codes" else "name"] + ", " + table["state"]
@@ -49,6 +49,16 @@ def contiguous_states() -> pd.DataFrame:
 def airports() -> pd.DataFrame:
     """The world's civil airports with a long paved runway."""
     return _loaded("airports").copy()
+
+
+def land() -> pd.DataFrame:
+    """The `outline` of each continent and island, with its lakes cut out, largest first."""
+    return _loaded("land").copy()
+
+
+def countries() -> pd.DataFrame:
+    """One row for each polygon of a country: `country` (ISO 3166 code), `name` and `outline`."""
+    return _loaded("countries").copy()
 
 
 def zip_code_zones() -> pd.DataFrame:
