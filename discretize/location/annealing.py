@@ -93,7 +93,7 @@ def typical_cost(choice: Choice, opened: Index) -> float:
     """The mean cost of a site with its clients, apart from what they pay wherever it stands."""
     least_onward = float(choice.parcels.sum(axis=0) @ choice.onward[opened].mean(axis=0))
     served = choice.cost(opened) - choice.fixed[opened].sum() - least_onward
-    return float(np.median(choice.fixed[opened]) + max(served, 0) / len(opened)) or 1.0
+    return float(np.median(np.abs(choice.fixed[opened])) + max(served, 0) / len(opened)) or 1.0
 
 
 def _coarsened(choice: Choice, start: Index, listed: int) -> tuple[Choice, Index]:

@@ -1,10 +1,11 @@
 """Where terminals may stand, and how many of them there may be.
 
 A table of sites has `id` (missing for a new one), `name`, `lat`, `lon`, `status`,
-`site_fixed_cost` and `site_capacity`, as in `Layout.terminals`.
+`site_fixed_cost` and `site_capacity`, as in `Layout.terminals`, and the sites' own `opening_cost`
+and `closing_cost`.
 """
 
-from collections.abc import Collection
+from collections.abc import Collection, Iterator
 
 import numpy as np
 import pandas as pd
@@ -27,7 +28,9 @@ from ...data.wording import counted, some
 Role = tuple[str, str]
 """A kind of terminal and its network."""
 
-COLUMNS = ["id", "name", "lat", "lon", "status", "site_fixed_cost", "site_capacity"]
+FIGURES = ["site_fixed_cost", "site_capacity", "opening_cost", "closing_cost"]
+COLUMNS = ["id", "name", "lat", "lon", "status", *FIGURES]
+INERTIA = 0.02  # of a terminal's fixed cost: what a new site must save to displace one that stands
 NOUNS = {
     "consolidation": "consolidation terminal",
     "airport": "airport",
@@ -40,7 +43,7 @@ def new_sites(lat: ArrayLike, lon: ArrayLike, name: ArrayLike | None = None) -> 
     place = {"lat": np.round(np.asarray(lat, float), DECIMALS)}
     place["lon"] = np.round(np.asarray(lon, float), DECIMALS)
     columns = {"id": None, "name": name, **place, "status": "new"}
-    return pd.DataFrame(columns | dict.fromkeys(COLUMNS[-2:], np.nan)).astype({"name": object})
+    return pd.DataFrame(columns | dict.fromkeys(FIGURES, np.nan)).astype({"name": object})
 
 
 def zone_parcels(zones: pd.DataFrame, network: str) -> Array:
@@ -55,8 +58,9 @@ def listed_sites(
 ) -> tuple[dict[Role, pd.DataFrame], list[str]]:
     """The sites table by role, and warnings on the sites that cannot be taken as listed."""
     table = sites.rename(columns={"fixed_cost": "site_fixed_cost", "capacity": "site_capacity"})
+    table = table.reindex(columns=[*COLUMNS, "kind", "network"])
     table = table.sort_values("id").round({"lat": DECIMALS, "lon": DECIMALS})
-    table = table.astype({"id": object, "name": object} | dict.fromkeys(COLUMNS[-2:], float))
+    table = table.astype({"id": object, "name": object} | dict.fromkeys(FIGURES, float))
     networks = [network for kind, network in roles if kind == "consolidation"]
     consolidates = table["kind"] == "consolidation"
     shared = consolidates & ~table["network"].isin(["air", "ground"]) & (len(networks) > 1)
@@ -94,11 +98,70 @@ def own_or(values: pd.Series, default: float | None) -> Array:
 
 
 def site_terms(sites: pd.DataFrame, kind: str, scenario: Scenario) -> tuple[Array, Array]:
-    """Each site's fixed cost and capacity."""
+    """What the search pays a day to have each site open, and the site's capacity.
+
+    The first is negative for a site that costs more to close than to keep.
+    """
+    spared = _inertia(kind, scenario) * (sites["status"] == "optional").to_numpy()
     return (
-        own_or(sites["site_fixed_cost"], getattr(scenario.terminals, kind).fixed_cost),
+        cost_of_being_open(sites, kind, scenario) - spared,
         own_or(sites["site_capacity"], getattr(scenario.sites.capacity, kind)),
     )
+
+
+def cost_of_being_open(sites: pd.DataFrame, kind: str, scenario: Scenario) -> Array:
+    """A day: each site's fixed cost, plus that of opening it or less that of closing it."""
+    opening, closing = _one_off_costs(sites, kind, scenario)
+    fixed = own_or(sites["site_fixed_cost"], getattr(scenario.terminals, kind).fixed_cost)
+    return np.asarray(fixed + (opening - closing) / scenario.finance.present_days)
+
+
+def one_off_cost(terminals: pd.DataFrame, sites: pd.DataFrame, scenario: Scenario) -> float:
+    """What is paid once to get from the listed network in `sites` to these terminals."""
+    total = 0.0
+    for kind, opened, closed in _changes(terminals, sites):
+        total += _one_off_costs(opened, kind, scenario)[0].sum()
+        total += _one_off_costs(closed, kind, scenario)[1].sum()
+    return float(total)
+
+
+def daily_change_cost(terminals: pd.DataFrame, sites: pd.DataFrame, scenario: Scenario) -> float:
+    """What `site_terms` adds to a layout's planned cost, by which layouts are judged alike."""
+    changes = _changes(terminals, sites)
+    inertia = sum(_inertia(kind, scenario) * len(closed) for kind, _, closed in changes)
+    return one_off_cost(terminals, sites, scenario) / scenario.finance.present_days + inertia
+
+
+def _inertia(kind: str, scenario: Scenario) -> float:
+    fixed: float = getattr(scenario.terminals, kind).fixed_cost
+    return INERTIA * fixed * scenario.sites.allow_new
+
+
+def _one_off_costs(sites: pd.DataFrame, kind: str, scenario: Scenario) -> tuple[Array, Array]:
+    """Of opening each site that does not stand yet, and of closing each that stands and may go."""
+    usual, own = getattr(scenario.terminals, kind), sites.reindex(columns=FIGURES)
+    status = sites["status"].to_numpy()
+    return (
+        own_or(own["opening_cost"], usual.opening_cost) * np.isin(status, ["candidate", "new"]),
+        own_or(own["closing_cost"], usual.closing_cost) * (status == "optional"),
+    )
+
+
+def _changes(
+    terminals: pd.DataFrame, sites: pd.DataFrame
+) -> Iterator[tuple[str, pd.DataFrame, pd.DataFrame]]:
+    """By kind: the sites that open, and those that close."""
+    networks = terminals.loc[terminals["kind"] == "consolidation", "network"].unique()
+    shared = (sites["kind"] == "consolidation") & ~sites["network"].isin(["air", "ground"])
+    if len(networks) > 1:  # such a site counts as two, as in `listed_sites`
+        halves = [sites[shared].assign(id=sites["id"][shared] + f"-{name}") for name in networks]
+        sites = pd.concat([sites[~shared], *halves], ignore_index=True)
+    used = sites["id"].isin(terminals["id"])
+    new = terminals.loc[terminals["status"] == "new", ["kind", "status"]]
+    opened = pd.concat([sites[used & (sites["status"] == "candidate")], new])
+    closed = sites[~used & (sites["status"] == "optional")]
+    for kind in sorted({*opened["kind"], *closed["kind"]}):
+        yield kind, opened[opened["kind"] == kind], closed[closed["kind"] == kind]
 
 
 def check_counts(inputs: Inputs, listed: dict[Role, pd.DataFrame]) -> None:

@@ -75,7 +75,10 @@ def settle(instance: Instance, tier: TierChoice, opened: Index) -> Placed:
         opened = relieved
     needed = choice.limited | (choice.load > 0)
     idle = np.bincount(links.site, needed[links.client], len(opened)) == 0
-    if tier.count is None and (idle := idle & ~choice.kept[opened]).any():
+    if (
+        tier.count is None
+        and (idle := idle & ~choice.kept[opened] & (choice.fixed[opened] >= 0)).any()
+    ):
         return settle(instance, tier, opened[~idle])
     return Placed(tier.candidates.iloc[opened].reset_index(drop=True), links)
 
