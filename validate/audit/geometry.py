@@ -4,6 +4,8 @@ import numpy as np
 import pandas as pd
 import shapely
 
+from ...data.places.land import landmass_of
+from ...data.scenario.settings import EARTH_RADIUS_KM, Scenario
 from ...data.shapes import Shapes
 from ...data.terms import PARENTS, Array
 from ...data.wording import counted
@@ -24,6 +26,12 @@ from .findings import (
 
 SLIVER = 2 * STORED_DEGREES  # the widest strip that rounding both its sides can open
 BORDER = 1e-3  # degrees, about 100 m: a border is curved, and is drawn as short straight lines
+FLOWN = ("airport", "hub")
+FLATTENING = 0.01  # by how much a length measured on the ellipsoid may undercut the sphere's
+LONGEST_DETOUR = 5  # times the great circle, and then the way round a gulf or a range:
+LONGEST_WAY_ROUND_KM = 1500
+TOP_SPEED_KMH = 140
+WALKING_KMH = 3
 
 
 def tiling(found: Findings, network: Network) -> str:
@@ -103,24 +111,65 @@ def _hold_their_zones(found: Findings, network: Network, territories: pd.DataFra
 
 
 def distances(found: Findings, network: Network) -> str:
+    """Exact on straight lines. Road distances are held to bounds, which outlive the road data."""
     scenario, terminals, lanes = network.scenario, by_id(network.terminals), by_lane(network.lanes)
-    slack = rounding(scenario)
-    places = [lon_lat(terminals.loc[lanes[end]]) for end in ("source", "target")]
-    straight = pd.Series(apart(places[0], places[1], scenario), lanes.index)
-    circuity = vehicle_values(lanes["vehicle"], "circuity", scenario)
-    found.equal("Lane distances against their terminals", lanes["distance"], straight * circuity)
+    travel, slack = scenario.travel, rounding(scenario)
+    source, target = (terminals.loc[lanes[end]] for end in ("source", "target"))
+    places = lon_lat(source), lon_lat(target)
+    straight = pd.Series(apart(*places, scenario), lanes.index)
     off = [apart(a, b, scenario) for a, b in zip(ends(lanes.geometry), places, strict=True)]
     what = "Lanes drawn away from their terminals"
     found.at_most(what, pd.Series(np.maximum(*off), lanes.index), 0, slack)
     drawn = pd.Series(lengths(lanes.geometry, scenario), lanes.index)
     found.equal("Lanes whose line is not the direct one", drawn, straight, slack)
 
+    direct = travel.roads == "none" and not travel.streets
+    # The user's table may say anything of the places that it can name.
+    nameable = [(end["status"] != "new") | end["kind"].isin(FLOWN) for end in (source, target)]
+    tabled = np.logical_and(*(end.to_numpy() for end in nameable)) & (travel.table is not None)
+    exact = ~tabled & (direct | (lanes["vehicle"] == "aircraft").to_numpy())
+    expected = straight * vehicle_values(lanes["vehicle"], "circuity", scenario)
+    found.equal("Lane distances against their terminals", lanes["distance"][exact], expected[exact])
+    driven = ~tabled & ~exact
+    legs = lanes.assign(straight=straight)[driven]
+    _within_bounds(found, "Lanes", legs, (places[0][driven], places[1][driven]), scenario)
+
     pieces = by_zone(network.assignments)
-    away = apart(lon_lat(pieces), lon_lat(terminals.loc[pieces["terminal"]]), scenario)
-    reach = np.sqrt(away**2 + 4 / 9 * pieces["area"] / np.pi)
-    road = reach * scenario.vehicles.van.circuity
-    found.equal("Zones' distances against their terminals", pieces["distance"], road)
-    return (
-        f"The distances of {counted(len(lanes), 'lane')} and {counted(len(pieces), 'assignment')} "
-        "are great circles times circuity."
-    )
+    places = lon_lat(terminals.loc[pieces["terminal"]]), lon_lat(pieces)
+    away, spread = apart(*places, scenario), 2 / 3 * np.sqrt(pieces["area"] / np.pi)
+    counts = f"{counted(len(lanes), 'lane')} and {counted(len(pieces), 'assignment')}"
+    if direct:
+        road = np.hypot(away, spread) * scenario.vehicles.van.circuity
+        found.equal("Zones' distances against their terminals", pieces["distance"], road)
+    else:
+        legs = pieces.assign(vehicle="van", straight=np.maximum(away, spread))
+        _within_bounds(found, "Ways to zones", legs, places, scenario)
+    if direct and not tabled.any():
+        return f"The distances of {counts} are great circles times circuity."
+    return f"The distances and speeds of {counts} are ones that the map allows."
+
+
+def _within_bounds(
+    found: Findings, name: str, legs: pd.DataFrame, places: tuple[Array, Array], scenario: Scenario
+) -> None:
+    """Driven legs against their `straight` length. A sea crossing is no part of a distance."""
+    km = scenario.earth_radius / EARTH_RADIUS_KM
+    distance, least = legs["distance"], legs["straight"] * (1 - FLATTENING)
+    afloat = (legs["fare"] > 0).to_numpy(copy=True) if "fare" in legs else np.zeros(len(legs), bool)
+    short = (distance < least).to_numpy() & ~afloat
+    if short.any():  # a crossing may be free
+        start, end = (landmass_of(place[short, 1], place[short, 0]) for place in places)
+        afloat[short] = (start != end) | (start < 0)
+    what = f"{name} whose great circle is longer than their distance"
+    found.at_most(what, least * ~afloat, distance, rounding(scenario))
+    circuity = vehicle_values(legs["vehicle"], "circuity", scenario)
+    most = circuity * (LONGEST_DETOUR * legs["straight"] + LONGEST_WAY_ROUND_KM * km)
+    found.at_most(f"{name} longer than any detour explains", distance, most)
+    if "hours" not in legs or legs["hours"].isna().all():
+        return
+    speed = vehicle_values(legs["vehicle"], "speed", scenario)
+    quickest = distance / np.maximum(1.5 * speed, TOP_SPEED_KMH * km)
+    found.at_most(f"{name} that need more hours than they state", quickest, legs["hours"])
+    slowest = (distance + km) / np.minimum(speed / 10, WALKING_KMH * km)
+    what = f"{name} that are slower than walking, in hours"
+    found.at_most(what, legs["hours"][~afloat], slowest[~afloat], warn=True)
