@@ -174,6 +174,7 @@ def airports(folder: Path) -> pd.DataFrame:
             "lat": fields["latitude_deg"].round(5),
             "lon": fields["longitude_deg"].round(5),
             "size": fields["type"].str.removesuffix("_airport"),
+            "elevation_ft": pd.to_numeric(fields["elevation_ft"]).fillna(0).astype("int32"),
             "scheduled": fields["scheduled_service"] == "yes",
             "runway_ft": fields["id"].map(long.groupby("airport_ref")["length_ft"].max()),
         }

@@ -24,6 +24,8 @@ Bounds = tuple[float, float, float, float]
 
 OFFSHORE_KM = 25.0
 """A place this near a shore is taken to be on it, since the outlines are coarse."""
+BORDER_KM = 3.0
+"""By how much a border may be misdrawn."""
 TERRITORIAL_KM = 400.0
 """An islet that the outlines lack belongs to the nearest country within this distance."""
 
@@ -45,6 +47,22 @@ def country_of(lat: ArrayLike, lon: ArrayLike) -> NDArray[np.str_]:
     """The two-letter ISO code of each place's country, or the nearest; "" on the high seas."""
     codes = np.append(bundled.countries()["country"].to_numpy(str), "")
     return np.asarray(codes[_holder(_countries(), lat, lon, TERRITORIAL_KM)])
+
+
+def countries_of_zones(lat: Array, lon: Array) -> list[str]:
+    """The countries that places lie in. The odd one that is just over a coarse border adds none."""
+    country = country_of(lat, lon)
+    codes, counts = np.unique(country[country != ""], return_counts=True)
+    step = np.degrees(BORDER_KM / EARTH_RADIUS_KM) * np.array([[1, 0], [-1, 0], [0, 1], [0, -1]])
+    found = []
+    for code, count in zip(codes, counts, strict=True):
+        if count < min(0.1 * len(lat), counts.max()):
+            y, x = lat[country == code, None], lon[country == code, None]
+            around = country_of(y + step[:, 0], x + step[:, 1] / np.cos(np.radians(y)))
+            if not (around == code).all(axis=1).any():
+                continue
+        found.append(str(code))
+    return found
 
 
 def land_near(bounds: Bounds) -> shapely.Geometry:
