@@ -1,14 +1,23 @@
 """A plan: a network that can be saved to a folder and loaded from it."""
 
+from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import suppress
 from dataclasses import dataclass, fields
 from pathlib import Path
+from typing import TypeVar
 
 from ..data.errors import InputError
 from ..discretize.network import Network
 from ..validate.result import Validation
-from .report.render import render_report
 from .store import folder as files
-from .store.replacing import finish_replacing, replacing, require_writable
+from .store.contents import FILES, SOMETIMES, VALIDATION_FILES, own_files
+from .store.guards import Reads, files_read
+from .store.lock import locked, require_unlocked
+from .store.replacing import finish_replacing, is_half_replaced, replacing, require_replaceable
+
+Loaded = TypeVar("Loaded")
+VALIDATED_FILES = (*VALIDATION_FILES, "report.html")
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -23,13 +32,20 @@ class Plan(Network):
         folder, validation = Path(folder), validation or self.validation
         if validation is not None and validation.costs["planned"] != self.costs["planned"]:
             raise InputError("That validation belongs to another plan. Validate this one first.")
-        require_plan_folder(folder)
-        report = render_report(self, validation)
-        with replacing(folder, outdated=files.FILES) as draft:
-            files.write_network(self, draft)
-            if validation is not None:
-                files.write_validation(validation, draft)
-            (draft / "report.html").write_text(report, encoding="utf-8")
+        with locked(folder):
+            reads = files_read(self.scenario)
+            require_plan_folder(folder, reads)
+            ours = own_files(folder)
+            with (
+                replacing(folder, ours, ours=ours, reads=reads) as draft,
+                ThreadPoolExecutor(1) as pool,
+            ):
+                tables = pool.submit(files.write_network, self, draft)
+                report = _report(self, validation)
+                tables.result()
+                if validation is not None:
+                    files.write_validation(validation, draft)
+                (draft / "report.html").write_text(report, encoding="utf-8")
 
 
 def as_plan(network: Network, validation: Validation | None = None) -> Plan:
@@ -39,30 +55,65 @@ def as_plan(network: Network, validation: Validation | None = None) -> Plan:
 
 def load_plan(folder: str | Path) -> Plan:
     """The plan in a folder, with its validation if it has one."""
-    network = load_network(Path(folder))
-    return as_plan(network, files.read_validation(Path(folder), network.scenario))
+
+    def read(folder: Path) -> Plan:
+        network = files.read_network(folder)
+        return as_plan(network, files.read_validation(folder, network.scenario))
+
+    return _of_one_plan(Path(folder), read)
 
 
 def load_network(folder: Path) -> Network:
-    finish_replacing(folder)
-    return files.read_network(folder)
+    return _of_one_plan(folder, files.read_network)
+
+
+def _of_one_plan(folder: Path, read: Callable[[Path], Loaded]) -> Loaded:
+    """Read again if a writer came between. With no lock, read-only and busy folders open too."""
+    while True:
+        finish_replacing(folder)
+        before = _stamp(folder)
+        try:
+            loaded = read(folder)
+        except InputError:
+            if not is_half_replaced(folder) and _stamp(folder) == before:
+                raise
+        else:
+            if not is_half_replaced(folder) and _stamp(folder) == before:
+                return loaded
+
+
+def _stamp(folder: Path) -> list[tuple[int, int]]:
+    """Changes with every plan and validation that is saved."""
+    stamps = []
+    for name in ("plan.json", "validation.json"):
+        with suppress(OSError):
+            status = (folder / name).stat()
+            stamps.append((status.st_ino, status.st_mtime_ns))
+    return stamps
 
 
 def save_validation(network: Network, validation: Validation, folder: Path) -> None:
-    """Add a validation to the folder that the network was loaded from, and complete its report."""
-    report = render_report(network, validation)
-    with replacing(folder) as draft:
+    """Add a validation and complete the report. Hold the lock from when the plan is loaded."""
+    report = _report(network, validation)
+    with replacing(folder, ours=own_files(folder), reads=files_read(network.scenario)) as draft:
         files.write_validation(validation, draft)
         (draft / "report.html").write_text(report, encoding="utf-8")
 
 
-def require_plan_folder(folder: Path) -> None:
-    """Refuse a folder in which a plan would overwrite a file that parcelnet did not write."""
-    require_writable(folder)
+def require_plan_folder(
+    folder: Path, reads: Reads | None = None, also: tuple[str, ...] = ()
+) -> None:
+    """Refuse a folder that a plan cannot go into. `also` names files that not every plan has."""
+    require_unlocked(folder)
     finish_replacing(folder)
-    taken = [name for name in files.FILES if (folder / name).exists()]
-    if taken and not files.holds_plan(folder):
-        raise InputError(
-            f"{folder} holds {taken[0]} but no plan that can be read, and a plan would overwrite "
-            "that file. Choose another output folder, or move the file."
-        )
+    ours = own_files(folder)
+    # Whatever bears that name would pass for the plan's validation.
+    also = (*also, *ours, "validation.json")
+    names = [name for name in FILES if name not in SOMETIMES or name in also]
+    require_replaceable(folder, names, ours=ours, reads=reads)
+
+
+def _report(network: Network, validation: Validation | None) -> str:
+    from .report.render import render_report  # loading a plan need not import the templates
+
+    return render_report(network, validation)

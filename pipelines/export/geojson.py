@@ -1,16 +1,15 @@
 """The network as one GeoJSON whose simplestyle properties colour it as the report does."""
 
-import json
 from pathlib import Path
 
 import geopandas as gpd
 import numpy as np
-import shapely
 
 from ...discretize.network import Network
 from ...validate.result import Validation
 from ..report.charts import BLUE, ORANGE
 from ..report.words import KIND_COLOURS
+from ..store.geojson import write_features
 
 MARKER_SIZES = {
     "consolidation": "small",
@@ -33,13 +32,9 @@ def write_styled_geojson(network: Network, validation: Validation | None, path: 
         "lanes": _lanes(network.lanes),
         "terminals": _terminals(network.terminals.drop(columns=["lat", "lon"])),
     }
-    features = [
-        json.dumps(feature, ensure_ascii=False, separators=(",", ":"), allow_nan=False)
-        for name, table in layers.items()
-        for feature in _rounded(table.assign(layer=name)).iterfeatures(na="drop", drop_id=True)
-    ]
-    text = '{"type":"FeatureCollection","features":[\n' + ",\n".join(features) + "\n]}\n"
-    path.write_text(text, encoding="utf-8", newline="\n")
+    for name, table in layers.items():
+        table.insert(0, "layer", name)
+    write_features(list(layers.values()), path, keep_nulls=False)
 
 
 def _territories(territories: gpd.GeoDataFrame) -> gpd.GeoDataFrame:
@@ -74,8 +69,3 @@ def _terminals(terminals: gpd.GeoDataFrame) -> gpd.GeoDataFrame:
         "marker-symbol": terminals["kind"].map(MARKER_SYMBOLS),
     }
     return terminals.assign(**style)
-
-
-def _rounded(table: gpd.GeoDataFrame) -> gpd.GeoDataFrame:
-    shapes = shapely.transform(np.asarray(table.geometry, object), lambda xy: xy.round(6))
-    return table.set_geometry(shapely.orient_polygons(shapes), crs=4326)

@@ -1,15 +1,18 @@
 """Every table of a plan as a layer of one GeoPackage, under its file's name."""
 
+import shutil
+import tempfile
 from pathlib import Path
 
 import geopandas as gpd
 import pandas as pd
 import pyogrio
 from pyogrio.errors import DataLayerError, DataSourceError
+from pyogrio.util import vsi_path
 
 from ...discretize.network import Network
 from ...validate.result import Validation
-from ..store.folder import stored_tables
+from ..store.tables import stored_tables
 
 GEOMETRY_TYPES = {
     **dict.fromkeys(("terminals", "subregions", "zones", "assignments", "sites"), "Point"),
@@ -20,6 +23,15 @@ VERSION = "1.2"  # GDAL before 3.7 warns on opening the newest, which adds nothi
 
 
 def write_geopackage(network: Network, validation: Validation | None, path: Path) -> None:
+    if vsi_path(str(path)) == str(path):
+        _write_layers(network, validation, path)
+        return
+    with tempfile.TemporaryDirectory() as scratch:  # pyogrio takes a "!" for an archive's end
+        _write_layers(network, validation, Path(scratch, path.name))
+        shutil.copyfile(Path(scratch, path.name), path)
+
+
+def _write_layers(network: Network, validation: Validation | None, path: Path) -> None:
     tables = stored_tables(network) | ({"routes": validation.routes} if validation else {})
     try:
         for name, table in tables.items():

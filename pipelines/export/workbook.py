@@ -19,7 +19,7 @@ from ..columns import TABLES
 from ..columns.column import AREA, COST, CUSTOMERS, PARCELS, TEXT, Column
 from ..report.inputs import cost_basis, setting_rows
 from ..report.words import COMPONENT_NAMES, KIND_NAMES
-from ..store.folder import SHEETS, stored_tables
+from ..store.tables import SHEETS, stored_tables
 
 SHEET_ROWS = 1_048_575  # Excel's limit, less the header
 CELL_LENGTH = 32_767  # Excel's limit

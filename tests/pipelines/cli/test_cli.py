@@ -14,14 +14,11 @@ from typer.testing import CliRunner
 
 import parcelnet
 from parcelnet.pipelines.cli.app import app, main
+from parcelnet.pipelines.store.contents import FILES, SOMETIMES
 
 COMMAND = [sys.executable, "-m", "parcelnet"]
 SMALL = ["--set", "demand.express=1500", "--set", "demand.deferred=4000"]
-PLAN_FILES = {
-    *("plan.json", "zones.csv", "assignments.csv", "flows.csv", "sites.csv", "report.html"),
-    *("subregions.geojson", "terminals.geojson", "territories.geojson", "lanes.geojson"),
-    *("footprints.geojson", "service_area.geojson"),
-}
+PLAN_FILES = set(FILES) - set(SOMETIMES)
 
 
 @pytest.fixture(scope="module")
@@ -73,6 +70,7 @@ def test_run_writes_every_file_and_states_the_cost_three_times(validated):
     assert summary["parcels"] == pytest.approx(5500)
 
 
+@pytest.mark.slow
 def test_validating_the_folder_again_gives_the_same_routes(command, folder, validated):
     status, out, _ = command("validate", folder, "--effort", "quick", "--workers", "2")
     assert status == 0
@@ -148,6 +146,7 @@ def test_init_never_overwrites(command, tmp_path):
     assert (tmp_path / "scenario.toml").read_text() == "seed = 1"
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGKILL])
 def test_a_run_that_is_stopped_leaves_the_earlier_plan_whole(folder, demand, number):
     before = contents(folder)

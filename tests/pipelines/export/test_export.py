@@ -15,6 +15,7 @@ from reported import AWKWARD_NAMES, across_the_date_line, failed, one_zone, vali
 from parcelnet import InputError, load_plan
 from parcelnet.pipelines.export import formats, workbook
 from parcelnet.pipelines.export.formats import export_plan
+from parcelnet.pipelines.store.tables import SHEETS
 
 
 def exported(plan, file):
@@ -59,7 +60,11 @@ def test_gdal_reads_a_layer_for_each_of_the_plan_s_files(make, tmp_path):
         "footprints": ("Multi Polygon", len(plan.footprints), True),
         "service_area": ("Multi Polygon", 1, True),
         "lanes": (line, len(plan.lanes), True),
-        "flows": ("None", len(plan.flows), False),
+        **{
+            name: ("None", len(getattr(plan, name)), False)
+            for name in SHEETS
+            if name not in ("zones", "assignments", "sites", "changes")
+        },
     }
     if plan.validation:
         expected["routes"] = (line, len(plan.validation.routes), True)
@@ -171,8 +176,11 @@ def test_a_plan_s_own_files_are_not_overwritten(tmp_path, name):
     assert exported(one_zone(), tmp_path / "elsewhere" / name).is_file()
 
 
-def test_the_demand_file_is_not_overwritten(tmp_path):
-    scenario = one_zone().scenario.replace({"demand.file": str(tmp_path / "zones.xlsx")})
+@pytest.mark.parametrize("source", ["zones.xlsx", "zones.xlsx#June"])
+@pytest.mark.parametrize("folder", [".", "where it was before it moved"])
+def test_the_demand_file_is_not_overwritten(tmp_path, folder, source):
+    (tmp_path / "zones.xlsx").write_text("mine")
+    scenario = one_zone().scenario.replace({"demand.file": str(tmp_path / folder / source)})
     with pytest.raises(InputError, match=r"demand\.file"):
         exported(replace(one_zone(), scenario=scenario), tmp_path / "zones.xlsx")
 
@@ -193,3 +201,22 @@ def test_a_failed_export_leaves_the_earlier_file_whole(tmp_path, monkeypatch):
 def test_a_second_export_leaves_no_layer_of_the_first(tmp_path):
     exported(validated(), tmp_path / "plan.gpkg")
     assert "routes" not in pyogrio.list_layers(exported(one_zone(), tmp_path / "plan.gpkg"))
+
+
+def test_a_geopackage_goes_into_a_folder_with_an_exclamation_mark(tmp_path):
+    file = exported(one_zone(), tmp_path / "final!" / "plan.gpkg")
+    assert len(pyogrio.read_dataframe(file.read_bytes(), layer="zones")) == 1
+
+
+@pytest.mark.parametrize(
+    ("name", "marker"),
+    [("a.gpkg", "a.gpkg-wal"), ("a.xlsx", "~$a.xlsx"), ("a.xlsx", ".~lock.a.xlsx#")],
+)
+def test_a_file_that_another_program_has_open_is_refused_until_it_is_closed(tmp_path, name, marker):
+    (tmp_path / name).write_text("earlier")
+    (tmp_path / marker).touch()
+    with pytest.raises(InputError, match=f"{name} is open in another program"):
+        exported(one_zone(), tmp_path / name)
+    assert (tmp_path / name).read_text() == "earlier"
+    (tmp_path / marker).unlink()
+    assert exported(one_zone(), tmp_path / name).stat().st_size > 1000

@@ -84,6 +84,6 @@ def test_an_interrupt_while_writing_changes_nothing(folder):
 def test_a_death_after_the_commit_is_finished_by_the_next_reader(folder, monkeypatch):
     with monkeypatch.context() as patch, pytest.raises(KeyboardInterrupt):
         replace_both(folder, then=lambda: patch.setattr(module, "finish_replacing", interrupt))
-    assert (folder / "a").read_text() == "old"
+    assert module.is_half_replaced(folder)
     finish_replacing(folder)
     assert contents(folder) == {"a": "new", "b": "new", "mine": "old"}
