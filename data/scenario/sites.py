@@ -1,15 +1,19 @@
 """The settings that say where terminals may stand, and how many."""
 
-from typing import Annotated, Literal
+from typing import Annotated, Literal, get_args
 
-from pydantic import Field
+from pydantic import Field, field_validator
 
 from ..limits import MOST_TERMINALS
 from .section import ANY_CASE, Count, Label, Positive, Section
 
 PAPER = {"sites": {"airports": "real", "count": {"hub": 1}}}
+MOST_HUBS = 20
+WHOLE = get_args(Count)[1]  # refuses true and false
 
 TerminalCount = Annotated[Count, Field(le=MOST_TERMINALS)]
+CountFromZero = Annotated[int, Field(ge=0, le=MOST_TERMINALS), WHOLE]
+HubCount = Annotated[Count, Field(le=MOST_HUBS)]
 Latitude = Annotated[float, Field(ge=-90, le=90)]
 Longitude = Annotated[float, Field(ge=-180, le=180)]
 
@@ -17,11 +21,11 @@ Longitude = Annotated[float, Field(ge=-180, le=180)]
 class Counts(Section):
     consolidation: TerminalCount | None = Field(default=None, examples=[400])
     """Number of consolidation terminals. Left out, cost decides."""
-    breakbulk: TerminalCount | None = Field(default=None, examples=[20])
-    """Number of breakbulk terminals. Left out, cost decides."""
-    airport: TerminalCount | None = Field(default=None, examples=[70])
-    """Number of airports. Left out, cost decides."""
-    hub: TerminalCount | None = Field(default=None, examples=[2])
+    breakbulk: CountFromZero | None = Field(default=None, examples=[20])
+    """Number of breakbulk terminals; 0 needs `paths.shortcuts`. Left out, cost decides."""
+    airport: CountFromZero | None = Field(default=None, examples=[70])
+    """Number of airports; with 0, nothing flies. Left out, cost decides."""
+    hub: HubCount | None = Field(default=None, examples=[2])
     """Number of air hubs. Left out, cost decides."""
 
 
@@ -33,14 +37,14 @@ class Capacities(Section):
     airport: Positive | None = Field(default=None, examples=[200_000])
     """The same for one airport."""
     hub: Positive | None = Field(default=None, examples=[5_000_000])
-    """The same for the hub."""
+    """The same for one hub."""
 
 
 class Sites(Section):
     method: Annotated[Literal["optimized", "centroid"], ANY_CASE] = "optimized"
     """ "optimized", or "centroid" for the paper's rule alone."""
-    hub: str | tuple[Latitude, Longitude] = "auto"
-    """ "auto", an airport code, or [lat, lon]."""
+    hub: str | tuple[Latitude, Longitude] | tuple[str, ...] = "auto"
+    """ "auto", an airport code, a list of codes, or [lat, lon]."""
     airports: str = "real"
     """ "real" for the bundled airports, "anywhere", or a table of airports."""
     count: Counts = Counts()
@@ -57,3 +61,10 @@ class Sites(Section):
     """Farthest straight-line distance from a zone, or a piece of one, to its terminal."""
     max_changes: Annotated[int, Field(ge=0, strict=True)] | None = Field(default=None, examples=[2])
     """Most openings plus closings, against the listed network."""
+
+    @field_validator("hub")
+    @classmethod
+    def _some_hubs(cls, hub: object) -> object:
+        if isinstance(hub, tuple) and not 1 <= len(hub) <= MOST_HUBS:
+            raise ValueError(f'"auto", or a list of 1 to {MOST_HUBS} airport codes')
+        return hub

@@ -14,6 +14,7 @@ from .centroids import centroid_sites, match
 from .feasibility import check_possible, fewest_sites, settle
 from .hubs import possible_hubs, ranked_hubs
 from .instance import Instance, places
+from .parent_roles import can_stand
 from .parent_tier import parent_tier
 from .tiers import WASTED, Placed, TierChoice, carried, consolidation_tier
 from .van_costs import room_held
@@ -83,7 +84,7 @@ def hubs_for(instance: Instance, children: Placed, airports: Placed) -> pd.DataF
 
 def _arrange(instance: Instance, counts: dict[str, int | None], largest: float) -> Arrangement:
     hub = None
-    if instance.design.hub is not None:
+    if instance.design.hub is not None and can_stand(instance.inputs, instance.listed, "hub"):
         possible_hubs(instance)
         hub = new_sites([instance.design.hub[1]], [instance.design.hub[2]])
     consolidation = {}
@@ -97,7 +98,9 @@ def _arrange(instance: Instance, counts: dict[str, int | None], largest: float) 
         consolidation[network] = settle(instance, tier, _snapped(tier, centres, shunned))
     parents = {}
     for service, kind in enumerate(PARENTS):
-        if (kind, KIND_NETWORK[kind]) in instance.listed:
+        if (kind, KIND_NETWORK[kind]) in instance.design.terminals and can_stand(
+            instance.inputs, instance.listed, kind
+        ):
             network = child_network(instance, kind)
             children = consolidation[network].sites
             parcels = carried(instance, network, consolidation[network])

@@ -2,26 +2,43 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import cached_property
 
 from ...data.errors import InputError
 from ..layout import Layout
 from ..pricing.costing import price_network
 from .arrangement import Arrangement, beyond_radius, lay_out
+from .candidates import daily_change_cost
 from .instance import Instance
 
 
 @dataclass(frozen=True)
 class Offer:
+    """Nothing is worked out before it is asked for."""
+
+    instance: Instance
     arrangement: Arrangement
-    layout: Layout
-    cost: float
-    stranded: int  # consolidation terminals too far from their airport
+
+    @cached_property
+    def layout(self) -> Layout:
+        return lay_out(self.instance, self.arrangement)
+
+    @cached_property
+    def cost(self) -> float:
+        inputs = self.instance.inputs
+        changes = daily_change_cost(self.layout.terminals, inputs.sites, inputs.scenario)
+        return price_network(self.layout, inputs, self.instance.fleets).objective + changes
+
+    @cached_property
+    def stranded(self) -> int:
+        """Consolidation terminals too far from their airport."""
+        return len(beyond_radius(self.instance, self.layout.terminals))
 
 
 def tried(
     instance: Instance, base: Offer, change: Callable[[Instance, Arrangement], Arrangement]
 ) -> Offer:
-    """The changed arrangement, priced; or the base, if the change cannot keep the limits."""
+    """The changed arrangement; or the base, if the change cannot keep the limits."""
     try:
         return priced_offer(instance, change(instance, base.arrangement))
     except InputError:
@@ -29,9 +46,7 @@ def tried(
 
 
 def priced_offer(instance: Instance, arrangement: Arrangement) -> Offer:
-    layout = lay_out(instance, arrangement)
-    cost = price_network(layout, instance.inputs, instance.fleets).objective
-    return Offer(arrangement, layout, cost, len(beyond_radius(instance, layout.terminals)))
+    return Offer(instance, arrangement)
 
 
 def cheapest(first: Offer, *others: Offer) -> Offer:
