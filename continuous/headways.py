@@ -7,7 +7,7 @@ each piece is an economic-order-quantity problem, and the best x is one of a few
 import numpy as np
 
 from ..data.terms import Array, Mask
-from .tours import TINY, Tier, Tours, unmatched_distance
+from .tours import TINY, Tier, Tours
 
 MOST_DISPATCHES = 1000  # a day; bounds the answer where a visit costs nothing
 
@@ -33,7 +33,7 @@ def best_pair(delivery: Tier, pickup: Tier, holding_cost: float) -> tuple[Tours,
         options = _paired_candidates(out, back, holding_cost)
         tours = out.run(options[0]), back.run(options[1])
         cost = _cost(out, tours[0], holding_cost) + _cost(back, tours[1], holding_cost)
-        cost += unmatched_distance(*tours, out.linehaul) * out.vehicle.cost_per_distance
+        cost += np.abs(tours[0].count - tours[1].count) * out.linehaul_cost
         best = cost.argmin(axis=0)
         for side, option in zip(visits, options, strict=True):
             side[rows] = option[best, np.arange(len(rows))]
@@ -46,10 +46,10 @@ def _cost(tier: Tier, tours: Tours, holding_cost: float) -> Array:
 
 def _visit_cost(tier: Tier, linehaul_share: float | None) -> Array:
     """Cost of one more visit: within the tours that run anyway (None), or on a further tour."""
-    detour = tier.step
+    detour = tier.step_cost
     if linehaul_share is not None:
-        detour = detour + (linehaul_share * tier.linehaul - tier.step) / tier.most_stops
-    return tier.vehicle.cost_per_stop + tier.vehicle.cost_per_distance * detour
+        detour = detour + (linehaul_share * tier.linehaul_cost - detour) / tier.most_stops
+    return tier.stop_cost + detour
 
 
 def _knee(tier: Tier) -> Array:

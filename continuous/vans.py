@@ -1,6 +1,6 @@
 """The local tier: van fleets and their work, from demand densities and the reach."""
 
-from dataclasses import dataclass, fields, replace
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
@@ -8,28 +8,20 @@ import pandas as pd
 from ..data import geo
 from ..data.scenario.settings import Scenario
 from ..data.terms import SERVICES, Array, Index, customers_column, parcels_column
+from ..data.travel.streets import street_legs
+from ..data.travel.travel import Legs, Travel
 from .headways import best_pair
 from .refinements.spacing import met_density, pooled
-from .refinements.van_tours import SHAPE, Shape, between_tours, far_end, refined_tier, tour_width
-from .tours import TINY, Tier, Tours, loads, tier, unmatched_distance
+from .tours import TINY, Tier, Tours, driving_cost, loads
+from .van_days import Customers, VanTiers, tour_ends, van_tiers
 
-POOL = 1300  # customers among whom a van finds its pickup tour: a sector of a usual territory
+# The customers among whom a van seeks its pickup tour: about ten vans' worth, one dispatcher's
+# patch. It is an assumption about how carriers work, and no fit. The validation's districts make
+# the same one, so the routed empty drives do not test it; benchmarks/routing_bias.py measures it.
+POOL = 1300
 # Two distances, as multiples of the mean, and their weights: Gauss's rule for a disc.
 DISTANCES = 1.5 * (6 + np.sqrt(6) * np.array([[-1], [1]])) / 10
 WEIGHTS = 0.5 + np.sqrt(6) * np.array([-1, 1]) / 18
-
-
-@dataclass(frozen=True)
-class Customers:
-    """One side of a fleet's demand, per unit area and day."""
-
-    flow: Array  # parcels (λ)
-    express: Array  # the express part of them
-    stops: Array  # customers (δ)
-    spacing: Array  # the density of stops that a van meets (σ)
-
-    def take(self, rows: Index) -> "Customers":
-        return Customers(*(getattr(self, field.name)[rows] for field in fields(self)))
 
 
 @dataclass(frozen=True)
@@ -42,12 +34,26 @@ class Fleet:
     lasting: Array | float = 1.0  # share of a zone's unmatched tours that no neighbour takes up
     to_partner: Array | float = 0.0  # straight-line distance to the neighbours that take the rest
 
+    @property
+    def sides(self) -> tuple[Customers, Customers]:
+        return self.delivery, self.pickup
+
+    def take(self, rows: Index) -> "Fleet":
+        """The same fleet in some of the zones."""
+        lasting, to_partner = (
+            value[rows] if isinstance(value, np.ndarray) else value
+            for value in (self.lasting, self.to_partner)
+        )
+        sides = self.delivery.take(rows), self.pickup.take(rows)
+        return Fleet(self.name, *sides, lasting, to_partner)
+
 
 @dataclass(frozen=True)
 class VanWork:
     delivery: Tours
     pickup: Tours
     empty_distance: Array
+    empty_cost: Array
 
 
 def van_fleets(zones: pd.DataFrame, scenario: Scenario) -> tuple[Fleet, ...]:
@@ -108,78 +114,71 @@ def _among_neighbours(
     )
 
 
-def van_tier(
-    customers: Customers,
-    reach: Array,
-    headway: float | Array,
-    scenario: Scenario,
-    shape: Shape = SHAPE,
-) -> Tier:
-    """One side of a fleet, for customers at this reach."""
-    van = scenario.vehicles.van
-    demand = {
-        "flow": customers.flow,
-        "loads": loads(van, customers.flow, customers.express, scenario.peak),
-        "stops": customers.stops,
-        "spacing": customers.spacing,
-    }
-    if scenario.continuous.refine:
-        return refined_tier(van, reach=reach, headway=headway, shape=shape, **demand)
-    return tier(van, reach=reach, headway=headway, **demand)
-
-
-def van_work(fleet: Fleet, reach: Array, scenario: Scenario) -> VanWork:
+def van_work(
+    fleet: Fleet, reach: Array, scenario: Scenario, travel: Travel | None = None
+) -> VanWork:
     """A fleet's work at its best headways, in round territories of this mean reach."""
     headway, holding = scenario.service.max_headway.local, scenario.terminals.holding_cost
-    sides = fleet.delivery, fleet.pickup
-    if not scenario.continuous.refine:
-        out, back = (van_tier(side, reach, headway, scenario) for side in sides)
-        delivery, pickup = best_pair(out, back, holding)
-        return VanWork(delivery, pickup, unmatched_distance(delivery, pickup, out.linehaul))
-
-    van, reaches = scenario.vehicles.van, DISTANCES * reach
-    rings = [van_tier(side, reaches, headway, scenario) for side in sides]
-    work = best_pair(_averaged(rings[0]), _averaged(rings[1]), holding)
-    counts = [
-        np.maximum(tours.visits / ring.most_stops, ring.least_tours)
-        for ring, tours in zip(rings, work, strict=True)
-    ]
-    ends, between = tour_ends(sides, counts, [tours.visits for tours in work], reaches, scenario)
-    unmatched = np.abs(counts[0] * ends[0] - counts[1] * ends[1])
-    to_partner = np.abs(counts[0] - counts[1]) * (van.circuity * fleet.to_partner / 2)
-    taken_up = (1 - fleet.lasting) * np.maximum(unmatched - to_partner, 0)
-    return VanWork(*work, WEIGHTS @ (unmatched - taken_up + between))
+    refine = scenario.continuous.refine
+    way = usual_way(DISTANCES * reach if refine else reach, scenario, travel)
+    rings = van_tiers(fleet.sides, way, (headway, headway), scenario)
+    out, back = (_averaged(ring) if refine else ring for ring in rings.sides)
+    work = best_pair(out, back, holding)
+    empty = empty_drives(fleet, rings, [tours.visits for tours in work], way, scenario)
+    distance, cost = empty.distance, driving_cost(scenario.vehicles.van, empty)
+    if refine:
+        distance, cost = WEIGHTS @ distance, WEIGHTS @ cost
+    return VanWork(*work, distance, cost)
 
 
-def tour_ends(
-    sides: tuple[Customers, Customers],
-    counts: list[Array],
-    visits: list[Array],
-    reach: Array,
-    scenario: Scenario,
-    shape: Shape = SHAPE,
-) -> tuple[list[Array], Array]:
-    """How far from the depot each side's tours have their loose end, and the distance between."""
-    van = scenario.vehicles.van
-    road = van.circuity * reach
-    stops = [made / (count + TINY) for made, count in zip(visits, counts, strict=True)]
-    ends = [
-        far_end(road, tour_width(van, n, side.spacing), shape)
-        for side, n in zip(sides, stops, strict=True)
-    ]
-    met = [side.spacing / (n + TINY) * (n > 0) for side, n in zip(sides, stops, strict=True)]
-    return ends, between_tours(van, counts, np.maximum(*met), road, shape)
+def van_cost(fleet: Fleet, way: Legs, scenario: Scenario) -> Array:
+    """At the longest headway, empty drives included, where all customers lie this way off."""
+    headway = scenario.service.max_headway.local
+    tiers = van_tiers(fleet.sides, way, (headway, headway), scenario)
+    out, back = (tier.run() for tier in tiers.sides)
+    empty = empty_drives(fleet, tiers, [out.visits, back.visits], way, scenario)
+    return out.cost + back.cost + driving_cost(scenario.vehicles.van, empty)
+
+
+def usual_way(reach: Array, scenario: Scenario, travel: Travel | None) -> Legs:
+    """To customers at this straight-line distance, on the region's roads if they are given."""
+    if travel is not None:
+        return travel.typical(reach, "van")
+    return Legs(*street_legs(reach, scenario), np.zeros_like(reach))
+
+
+def empty_drives(
+    fleet: Fleet, tiers: VanTiers, visits: list[Array], way: Legs, scenario: Scenario
+) -> Legs:
+    """Before, between and after the tours, among the partners that a usual territory offers."""
+    counts = [tier.tours_for(made) for tier, made in zip(tiers.sides, visits, strict=True)]
+    ends, between = tour_ends(fleet.sides, counts, visits, tiers.parted, way, scenario)
+    odd = np.abs(counts[0] - counts[1])
+    alone = np.abs(counts[0] * ends[0] - counts[1] * ends[1])
+    to_partner = odd * (scenario.vehicles.van.circuity * fleet.to_partner / 2)
+    taken_up = (1 - fleet.lasting) * np.maximum(alone - to_partner, 0)
+    distance = alone - taken_up + 2 * tiers.parted * np.minimum(*ends)
+    return Legs(
+        distance + between.distance,
+        distance * tiers.sides[0].linehaul_pace + between.hours,
+        (odd * fleet.lasting + 2 * tiers.parted) * way.fare,
+    )
 
 
 def _averaged(rings: Tier) -> Tier:
     """One tier that does the same work as the rings of a territory together."""
     visits = rings.least_visits
-    count = np.maximum(visits / rings.most_stops, rings.least_tours) + TINY
+    count = rings.tours_for(visits) + TINY
     steps = np.maximum(visits - count, TINY)
+    hauled, stepped = count * rings.linehaul, steps * rings.step
+    tours, haul, between = WEIGHTS @ count, WEIGHTS @ hauled, WEIGHTS @ stepped
     return replace(
         rings,
-        least_tours=(WEIGHTS @ count) * (visits > 0),
-        linehaul=WEIGHTS @ (count * rings.linehaul) / (WEIGHTS @ count),
-        step=WEIGHTS @ (steps * rings.step) / (WEIGHTS @ steps),
+        least_tours=tours * (visits > 0),
+        linehaul=haul / tours,
+        step=between / (WEIGHTS @ steps),
         most_stops=1 / (WEIGHTS @ (1 / rings.most_stops)),
+        linehaul_pace=WEIGHTS @ (hauled * rings.linehaul_pace) / (haul + TINY**2),
+        step_pace=WEIGHTS @ (stepped * rings.step_pace) / (between + TINY**2),
+        fare=WEIGHTS @ (count * rings.fare) / tours,
     )

@@ -11,13 +11,16 @@ Vans also run part full: stops do not add up to an exact load or shift, and besi
 one more tour costs nothing, there is no reason to fill them.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
+from ...data.scenario.settings import Scenario
 from ...data.scenario.vehicles import Vehicle
 from ...data.terms import Array
-from ..tours import TINY, Tier, stops_in_shift
+from ...data.travel.streets import street_legs
+from ...data.travel.travel import Legs
+from ..tours import TINY, Tier, stops_within
 
 
 @dataclass(frozen=True)
@@ -31,49 +34,42 @@ class Shape:
     spare_stops: float = 0.376  # left unused of a load or a shift
     overshoot: float = 0.682  # of a tour's far end beyond r, in tour widths
     between: float = 0.728  # from a delivery's end to a pickup's start, in tour widths
+    spare_day: float = 0.03  # share of a day that its two tours leave unused
 
 
 SHAPE = Shape()
 
 
-def refined_tier(
-    van: Vehicle,
-    *,
-    flow: Array,
-    loads: Array,
-    stops: Array,
-    spacing: Array,
-    reach: Array,
-    headway: float | Array,
-    shape: Shape = SHAPE,
-) -> Tier:
-    """As `tours.tier`, for customers all at this reach."""
-    stops = stops * (flow > 0)
-    visits = np.maximum(stops / headway, loads)
-    road = van.circuity * reach
-    gap = van.circuity / np.sqrt(spacing + TINY)
-    step = np.minimum(shape.stretch * van.tour_constant * gap, road)  # else start a new tour
-    by_load = visits / (loads + TINY)
+def refined_tier(plain: Tier, spacing: Array, scenario: Scenario, shape: Shape = SHAPE) -> Tier:
+    """A van tier whose linehaul is the whole way to its customers, with these corrections.
 
-    rough = np.maximum(np.minimum(stops_in_shift(van, road, step), by_load), 1)
+    Its step must be stretched already.
+    """
+    van, road, visits = scenario.vehicles.van, plain.linehaul, plain.least_visits
+    away, step = road * plain.linehaul_pace, np.minimum(plain.step, road)  # else start a new tour
+    step_pace = np.where(plain.step < road, plain.step_pace, plain.linehaul_pace)
+    step_hours = step * step_pace
+    by_load = visits / (plain.least_tours + TINY)
+
+    rough = np.minimum(stops_within(van.max_hours, van, away, step_hours), np.maximum(by_load, 1))
+    if van.day_hours is not None:
+        rough = np.minimum(rough, stops_within(van.day_hours, van, 2 * away, step_hours))
+    gap = van.circuity / np.sqrt(spacing + TINY)
     length = gap * shape.lead * (rough - 1) / (np.sqrt(rough) + shape.lag)
     saved = length / np.sqrt(road * road + length * length + TINY)
-    linehaul = road * (1 - saved)
 
     fill = 1 - shape.slack * saved
     most = van.max_stops * fill
     if van.max_hours is not None:
-        hours = van.max_hours - (linehaul - step) / van.speed
-        by_shift = hours / (van.stop_minutes / 60 + step / van.speed + TINY)
+        hours = van.max_hours - away * (1 - saved) + step_hours
+        by_shift = hours / (step_hours + (van.stop_minutes / 60 + TINY))
         most = np.minimum(most, by_shift * fill - shape.spare_stops)
-    return Tier(
-        vehicle=van,
-        flow=flow,
-        stops=stops,
-        least_visits=visits,
+    return replace(
+        plain,
         least_tours=visits / np.maximum(by_load * fill - shape.spare_stops, 1),
-        linehaul=linehaul,
+        linehaul=road * (1 - saved),
         step=step,
+        step_pace=step_pace,
         most_stops=np.maximum(most, 1),
     )
 
@@ -89,16 +85,12 @@ def far_end(road: Array, width: Array, shape: Shape = SHAPE) -> Array:
 
 
 def between_tours(
-    van: Vehicle,
-    counts: list[Array],
-    ends: Array,
-    road: Array,
-    shape: Shape = SHAPE,
-) -> Array:
-    """Distance from the ends of deliveries to the starts of pickups, for the vans that do both.
+    pairs: Array, ends: Array, road: Array, scenario: Scenario, shape: Shape = SHAPE
+) -> Legs:
+    """From the ends of deliveries to the starts of pickups, for the `pairs` that one van does.
 
     `ends` is the density of loose ends on the side that has more.
     """
-    fewer = np.minimum(*counts)
-    each = shape.between * (van.circuity / np.sqrt(ends + TINY))
-    return np.asarray(fewer * each * road / np.sqrt(road * road + each * each + TINY))
+    each, hours = street_legs(shape.between / np.sqrt(ends + TINY), scenario)
+    legs = pairs * road / np.sqrt(road * road + each * each + TINY)
+    return Legs(legs * each, legs * hours, np.zeros_like(legs))

@@ -4,12 +4,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ...continuous.tours import unmatched_distance
-from ...continuous.vans import Fleet, tour_ends, van_tier
+from ...continuous.vans import Fleet, usual_way, van_cost
 from ...data import geo
 from ...data.scenario.settings import Scenario
 from ...data.scenario.vehicles import Vehicle
 from ...data.terms import Array, Index
+from ...data.travel.travel import Legs, Travel
 from ..location.choice import stretch_ends
 from ..pricing.vans import FLEET_NETWORKS
 
@@ -28,16 +28,23 @@ class VanCost:
     zone: Index
     area: Array
     scenario: Scenario
+    travel: Travel | None = None  # for `at` and `lines` to follow the region's roads
 
     def at(self, reach: Array, rows: Index | slice = slice(None)) -> Array:
         """Cost a day, where customers lie a mean `reach` away. The last axis is the parts'."""
+        return self.over(usual_way(reach, self.scenario, self.travel), rows)
+
+    def over(self, way: Legs, rows: Index | slice = slice(None)) -> Array:
+        """The same, given the way to the customers. A forbidden way costs infinitely much."""
         zone = self.zone[rows]
-        reach = np.broadcast_to(reach, np.broadcast_shapes(reach.shape, zone.shape))
-        cost = np.zeros(reach.shape)
+        shape = np.broadcast_shapes(way.distance.shape, zone.shape)
+        allowed = np.isfinite(way.distance)
+        way = Legs(*(np.broadcast_to(np.where(allowed, values, 0), shape) for values in way))
+        cost = np.zeros(shape)
         for fleet in self.fleets:
             if self.network in FLEET_NETWORKS[fleet.name]:
-                cost += _fleet_cost(fleet, zone, reach, self.scenario)
-        return np.asarray(cost * self.area[rows])
+                cost += van_cost(fleet.take(zone), way, self.scenario)
+        return np.where(allowed, cost * self.area[rows], np.inf)
 
     def lines(self, scale: float, below: bool = False, stretches: int = STRETCHES) -> Array:
         """The cost beyond that from a terminal at the part's own centre, as `Choice.lines`.
@@ -70,23 +77,3 @@ def full_load_rate(vehicle: Vehicle) -> float:
 def room_held(parcels: Array, scenario: Scenario) -> Array:
     """The vehicle room that parcels take, from their columns of express and deferred."""
     return parcels * [scenario.peak, 1.0]
-
-
-def _fleet_cost(fleet: Fleet, zone: Index, reach: Array, scenario: Scenario) -> Array:
-    """For a unit of area. Unmatched vans find the partners that a usual territory would offer."""
-    van, sides = scenario.vehicles.van, (fleet.delivery.take(zone), fleet.pickup.take(zone))
-    headway = scenario.service.max_headway.local
-    out, back = (van_tier(side, reach, headway, scenario).run() for side in sides)
-    if scenario.continuous.refine:
-        counts, visits = [out.count, back.count], [out.visits, back.visits]
-        ends, between = tour_ends(sides, counts, visits, reach, scenario)
-        lasting, to_partner = (
-            np.broadcast_to(value, fleet.delivery.flow.shape)[zone]
-            for value in (fleet.lasting, fleet.to_partner)
-        )
-        alone = np.abs(out.count * ends[0] - back.count * ends[1])
-        detour = np.abs(out.count - back.count) * van.circuity * to_partner / 2
-        empty = alone - (1 - lasting) * np.maximum(alone - detour, 0) + between
-    else:
-        empty = unmatched_distance(out, back, van.circuity * reach)
-    return np.asarray(out.cost + back.cost + empty * van.cost_per_distance)

@@ -32,5 +32,11 @@ TABLES: dict[str, list[Column]] = {
         Column("empty_distance", f"{DISTANCE}/day", "Driven empty, before or after them"),
         Column("cost", COST, "Of the tours: component `local`"),
         Column("empty_cost", COST, "Of the empty drives: part of `repositioning`"),
+        Column("vans", "vans/day", "Out of the depot; one that does both sides counts in part"),
+        Column("hours", "hours/day", "On duty: the tours, their stops and the empty drives"),
+        Column("empty_hours", "hours/day", "The part of `hours` that is driven empty"),
+        Column("fare", COST, "Of the tours' sea crossings: part of `cost`"),
+        Column("empty_fare", COST, "Of the empty drives' sea crossings: part of `empty_cost`"),
+        Column("overruns", "tours/day", "Tours whose one stop outlasts the shift or the day"),
     ],
 }
