@@ -1,6 +1,12 @@
-"""Geometry between longitude and latitude and a flat map, cut at the date line (RFC 7946)."""
+"""Geometry between longitude and latitude and a flat map, cut at the date line (RFC 7946).
 
-from collections.abc import Sequence
+Moving a valid polygon's vertices, by however little, can make it cross itself, and an overlay of
+such a polygon raises. So shapes are projected, scaled and rounded only through `moved` and
+`snapped`, which mend what they break.
+"""
+
+from collections.abc import Callable, Sequence
+from contextlib import suppress
 from typing import Any
 
 import geopandas as gpd
@@ -10,12 +16,15 @@ from numpy.typing import ArrayLike, NDArray
 
 from . import bundled
 from .geo import Plane, lat_lon, unit_vectors
-from .terms import Array
+from .terms import DECIMALS, Array
 
 Shapes = NDArray[np.object_]
 
 # An edge that is straight in one system bends in the other, so long ones get more vertices.
 LONGEST_EDGE_DEGREES = 0.2
+POLYGONAL = (shapely.GeometryType.POLYGON, shapely.GeometryType.MULTIPOLYGON)
+TILE_VERTICES = 200
+MOST_HALVINGS = 20
 
 
 def to_plane(geometry: Any, plane: Plane) -> Any:
@@ -25,8 +34,8 @@ def to_plane(geometry: Any, plane: Plane) -> Any:
         lon = np.where(lon_lat[:, 0] == -180, 180, lon_lat[:, 0])  # both sides of a cut must meet
         return plane.flatten(unit_vectors(lon_lat[:, 1], lon))
 
-    shapes = shapely.segmentize(_as_array(geometry), LONGEST_EDGE_DEGREES)
-    return _like(geometry, repaired(shapely.transform(shapes, flatten)))
+    shapes = shapely.segmentize(repaired(_as_array(geometry)), LONGEST_EDGE_DEGREES)
+    return _like(geometry, moved(shapes, flatten))
 
 
 def from_plane(geometry: Any, plane: Plane) -> Any:
@@ -37,9 +46,9 @@ def from_plane(geometry: Any, plane: Plane) -> Any:
         lat, lon = lat_lon(plane.lift(xy))
         return np.column_stack([lon + 360 * np.round((middle - lon) / 360), lat])
 
-    shapes = _slit_behind_poles(_as_array(geometry), plane)
+    shapes = _slit_behind_poles(repaired(_as_array(geometry)), plane)
     shapes = shapely.segmentize(shapes, plane.radius * np.radians(LONGEST_EDGE_DEGREES))
-    shapes = cut_at_date_line(repaired(shapely.transform(shapes, lift)))
+    shapes = cut_at_date_line(moved(shapes, lift))
     return _like(geometry, shapely.orient_polygons(shapes))
 
 
@@ -73,12 +82,70 @@ def outlines(service_area: shapely.Geometry) -> gpd.GeoSeries:
     return shapes[shapes.intersects(service_area)]
 
 
+def moved(geometry: Any, move: Callable[[Array], Array]) -> Any:
+    """A geometry, or an array of them, with its vertices moved; valid whatever the move."""
+    return _like(geometry, repaired(shapely.transform(_as_array(geometry), move)))
+
+
+def snapped(geometry: Any) -> Any:
+    """A polygon, or an array of them, valid on the grid of a plan's files. A speck may vanish."""
+    shapes = shapely.set_precision(polygonal(repaired(_as_array(geometry))), 10.0**-DECIMALS)
+    # A shape that remembered its grid would snap every later overlay, unlike one read from a file.
+    shapes = shapely.from_wkb(shapely.to_wkb(shapes))
+    return _like(geometry, shapely.orient_polygons(moved(shapes, lambda xy: xy.round(DECIMALS))))
+
+
 def repaired(shapes: Shapes) -> Shapes:
     """The same shapes, with invalid polygons mended and their overlapping parts merged."""
     broken = (shapely.get_dimensions(shapes) == 2) & ~shapely.is_valid(shapes)
     shapes = shapes.copy()
-    shapes[broken] = shapely.make_valid(shapes[broken], method="structure", keep_collapsed=False)
+    for row in np.flatnonzero(broken):
+        shapes[row] = _mended(shapes[row])
     return shapes
+
+
+def polygonal(geometry: Any) -> Any:
+    """A shape, or an array of them, without the stray lines and points that an overlay leaves."""
+    shapes = _as_array(geometry).copy()
+    mixed = ~np.isin(shapely.get_type_id(shapes), POLYGONAL) & ~shapely.is_missing(shapes)
+    for row in np.flatnonzero(mixed):
+        parts = polygons_of(shapes[row])
+        shapes[row] = shapely.union_all(parts) if len(parts) else shapely.Polygon()
+    return _like(geometry, shapes)
+
+
+def polygons_of(geometry: Any) -> Shapes:
+    """The single polygons in a geometry, or in an array of them."""
+    parts = shapely.get_parts(shapely.get_parts(geometry))
+    return np.asarray(parts[shapely.area(parts) > 0])
+
+
+def tiles(region: shapely.Geometry) -> Shapes:
+    """A region cut into polygons of few vertices, with which an overlay is quick."""
+    done, pending = [], polygons_of(region)
+    for _ in range(MOST_HALVINGS):
+        large = shapely.get_num_coordinates(pending) > TILE_VERTICES
+        done.append(pending[~large])
+        pending = pending[large]
+        if not len(pending):
+            break
+        bounds = shapely.bounds(pending)
+        middles = (bounds[:, :2] + bounds[:, 2:]) / 2
+        pending = polygons_of(np.concatenate(halves(pending, middles)))
+    return np.concatenate([*done, pending])
+
+
+def halves(shapes: Shapes, middles: Array) -> list[Shapes]:
+    """The two sides of each polygon, cut across its longer side through a given point."""
+    bounds = shapely.bounds(shapes)
+    extent = bounds[:, 2:] - bounds[:, :2]
+    rows, axis = np.arange(len(bounds)), (extent[:, 1] > extent[:, 0] * 1.001).astype(np.intp)
+    sides = []
+    for edge in (axis + 2, axis):
+        box = bounds + np.hstack([-extent, extent])
+        box[rows, edge] = middles[rows, axis]
+        sides.append(polygonal(shapely.intersection(shapes, shapely.box(*box.T))))
+    return sides
 
 
 def cut_at_date_line(shapes: Shapes) -> Shapes:
@@ -89,12 +156,22 @@ def cut_at_date_line(shapes: Shapes) -> Shapes:
         shape, parts = shapes[index], []
         for turn in (-360, 0, 360):
             piece = shape.intersection(shapely.box(turn - 180, -91, turn + 180, 91))
-            moved = shapely.transform(piece, lambda xy, turn=turn: xy - [turn, 0])
-            parts += list(shapely.get_parts(moved))
+            shifted = shapely.transform(piece, lambda xy, turn=turn: xy - [turn, 0])
+            parts += list(shapely.get_parts(shifted))
         dimension = shapely.get_dimensions(shape)
         parts = [p for p in parts if not p.is_empty and shapely.get_dimensions(p) == dimension]
         shapes[index] = shapely.union_all(repaired(_as_array(parts)))
     return shapes
+
+
+def _mended(shape: shapely.Geometry) -> shapely.Geometry:
+    """The first valid result of three repairs, the most faithful first. Each can fail."""
+    for method in ("structure", "linework"):
+        with suppress(shapely.errors.GEOSException):
+            mended = shapely.make_valid(shape, method=method, keep_collapsed=method == "linework")
+            if (mended := polygonal(mended)).is_valid:
+                return mended
+    return shape.buffer(0)
 
 
 def _cut_line(points: Array) -> shapely.Geometry:
@@ -119,7 +196,7 @@ def _slit_behind_poles(shapes: Shapes, plane: Plane) -> Shapes:
         width = plane.radius * 1e-7
         slit = shapely.box(-width, pole - sign * width, width, sign * 3 * plane.radius)
         hit = (shapely.get_dimensions(shapes) == 2) & shapely.intersects(shapes, slit)
-        shapes[hit] = shapely.difference(repaired(shapes[hit]), slit)
+        shapes[hit] = shapely.difference(shapes[hit], slit)
     return shapes
 
 

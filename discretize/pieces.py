@@ -9,11 +9,13 @@ import shapely
 
 from ..data import geo
 from ..data.inputs import Inputs
-from ..data.shapes import Shapes, from_plane, to_plane
+from ..data.scenario.settings import EARTH_RADIUS_KM
+from ..data.shapes import Shapes, from_plane, halves, polygonal, polygons_of, to_plane
 from ..data.terms import DECIMALS, Array, Index
 
 PIECES_PER_TERMINAL = 12  # at least
 GROWTH_STEPS = 6
+STRAIT_KM = 10  # a zone does not spread over wider water than this
 
 
 @dataclass(frozen=True)
@@ -45,7 +47,8 @@ def cut_zones(inputs: Inputs, deserved: Array) -> Pieces:
     if missing.any():
         rows = large[missing]
         land = to_plane(inputs.service_area, plane)
-        flat[missing] = _discs(plane.flatten(points[rows]), area[rows], land)
+        strait = STRAIT_KM * plane.radius / EARTH_RADIUS_KM
+        flat[missing] = _discs(plane.flatten(points[rows]), area[rows], land, strait)
     owner, cells = _halved(flat, shapely.area(flat) / parts[large])
     size = shapely.area(cells)
     cell_lat, cell_lon = geo.lat_lon(plane.lift(_middles(cells)))
@@ -65,7 +68,7 @@ def cut_zones(inputs: Inputs, deserved: Array) -> Pieces:
     )
 
 
-def _discs(centres: Array, area: Array, land: shapely.Geometry) -> Shapes:
+def _discs(centres: Array, area: Array, land: shapely.Geometry, strait: float) -> Shapes:
     """Discs of these areas, clipped to the land and grown to make up for what they lose."""
     shapely.prepare(land)
     places, radius = shapely.points(centres), np.sqrt(area / np.pi)
@@ -73,44 +76,41 @@ def _discs(centres: Array, area: Array, land: shapely.Geometry) -> Shapes:
     target = shapely.area(discs)
     for row in np.flatnonzero(~shapely.contains(land, discs)):
         near = land.intersection(places[row].buffer(3 * radius[row], quad_segs=8))
+        near = _own_shore(polygonal(near), places[row], strait)
         size = radius[row]
         for _ in range(GROWTH_STEPS):
             clipped = near.intersection(places[row].buffer(size, quad_segs=8))
             if clipped.area > 0:
-                discs[row] = _polygons(np.array([clipped]))[0]
+                discs[row] = polygonal(clipped)
             if abs(clipped.area / target[row] - 1) < 0.01:
                 break
             size *= min(np.sqrt(target[row] / max(clipped.area, 1e-300)), 2)
     return discs
 
 
+def _own_shore(land: shapely.Geometry, place: shapely.Point, strait: float) -> shapely.Geometry:
+    """The parts of the land that can be reached from a place by hops no wider than a strait."""
+    parts = polygons_of(land)
+    if len(parts) < 2:
+        return land
+    tree = shapely.STRtree(parts)
+    reached, latest = np.zeros(len(parts), bool), tree.query_nearest(place)
+    while len(latest):
+        reached[latest] = True
+        latest = np.unique(tree.query(parts[latest], "dwithin", strait)[1])
+        latest = latest[~reached[latest]]
+    return land if reached.all() else shapely.MultiPolygon(list(parts[reached]))
+
+
 def _halved(shapes: Shapes, largest: Array) -> tuple[Index, Shapes]:
     """Cut across the longer side until no part exceeds its `largest` area. Returns the owners."""
     owner = np.arange(len(shapes))
     while (big := shapely.area(shapes) > largest[owner] * (1 + 1e-6)).any():
-        bounds = shapely.bounds(shapes[big])
-        middle = shapely.get_coordinates(shapely.centroid(shapes[big]))
-        extent = bounds[:, 2:] - bounds[:, :2]
-        rows, axis = np.arange(len(bounds)), (extent[:, 1] > extent[:, 0] * 1.001).astype(np.intp)
-        halves = []
-        for edge in (axis + 2, axis):
-            box = bounds + np.hstack([-extent, extent])
-            box[rows, edge] = middle[rows, axis]
-            halves.append(_polygons(shapely.intersection(shapes[big], shapely.box(*box.T))))
-        shapes = np.concatenate([shapes[~big], *halves])
+        sides = halves(shapes[big], shapely.get_coordinates(shapely.centroid(shapes[big])))
+        shapes = np.concatenate([shapes[~big], *sides])
         owner = np.concatenate([owner[~big], owner[big], owner[big]])
     solid = shapely.area(shapes) > 0
     return owner[solid], shapes[solid]
-
-
-def _polygons(shapes: Shapes) -> Shapes:
-    """Without the stray lines and points that clipping leaves."""
-    for row in np.flatnonzero(
-        shapely.get_type_id(shapes) == shapely.GeometryType.GEOMETRYCOLLECTION
-    ):
-        parts = shapely.get_parts(shapes[row])
-        shapes[row] = shapely.union_all(parts[shapely.get_dimensions(parts) == 2])
-    return shapes
 
 
 def _middles(shapes: Shapes) -> Array:

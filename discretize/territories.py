@@ -11,8 +11,8 @@ import shapely
 from scipy.spatial import ConvexHull, QhullError
 
 from ..data import geo
-from ..data.shapes import Shapes, repaired
-from ..data.terms import DECIMALS, Array, Index
+from ..data.shapes import Shapes, polygonal, repaired, snapped
+from ..data.terms import DECIMALS, PARENTS, Array, Index
 from .layout import Layout
 from .location.choice import nearest
 from .siting.instance import places
@@ -27,20 +27,26 @@ SAME_SITE = 7  # decimals of a unit vector: under a metre
 def draw_territories(
     layout: Layout, service_area: shapely.Geometry, radius: float
 ) -> gpd.GeoDataFrame:
-    """One polygon for each terminal that serves any ground: `terminal`, `kind` and `network`."""
-    area = _polygonal(shapely.set_precision(repaired(np.array([service_area]))[0], GRID))
+    """One polygon for each terminal that serves any ground: `terminal`, `kind` and `network`.
+
+    The consolidation terminals of a network tile the service area, and so do the hubs. A parent
+    has the territories of its children, so none covers a terminal that has no such parent.
+    """
+    area = snapped(service_area)
     shapely.prepare(area)
     terminals = layout.terminals.set_index("id", drop=False)
-    shapes = dict.fromkeys(terminals.index[terminals["kind"] == "hub"], area)
-    for _, served in layout.assignments.groupby("network"):
-        network = served["network"].iloc[0]
+    shapes: dict[str, shapely.Geometry] = {}
+    for network, served in layout.assignments.groupby("network"):
         own = terminals[(terminals["kind"] == "consolidation") & (terminals["network"] == network)]
         seeds, owners = _seeds(own, served, radius)
         faces, owner = _checked_faces(seeds, owners, area)
         cells = _dissolved(faces, own.index[owner])
         shapes |= cells.to_dict()
-        for kind in ("airport", "breakbulk"):
-            shapes |= _dissolved(cells.to_numpy(), own.loc[cells.index, kind]).to_dict()
+        children = own.loc[cells.index]
+        for kind in PARENTS:
+            shapes |= _dissolved(cells.to_numpy(), children[kind]).to_dict()
+        if network != "ground" and (terminals["kind"] == "hub").any():
+            shapes |= _dissolved(cells.to_numpy(), _hubs_of(children, terminals)).to_dict()
     drawn = terminals[
         [not shapes.get(name, shapely.Polygon()).is_empty for name in terminals.index]
     ]
@@ -49,11 +55,21 @@ def draw_territories(
     return gpd.GeoDataFrame(table.reset_index(drop=True), geometry=geometry, crs=4326)
 
 
+def _hubs_of(children: pd.DataFrame, terminals: pd.DataFrame) -> pd.Index:
+    """The hub of each consolidation terminal: its airport's, and failing that the nearest."""
+    hubs = terminals[terminals["kind"] == "hub"]
+    flying = terminals.loc[children["airport"].where(children["airport"].notna(), children["id"])]
+    closest = hubs.index[nearest(places(flying), places(hubs), 1.0)[1]]
+    if "hub" not in flying:
+        return closest
+    return pd.Index(np.where(flying["hub"].isin(hubs.index), flying["hub"], closest))
+
+
 def _seeds(terminals: pd.DataFrame, served: pd.DataFrame, radius: float) -> tuple[Array, Index]:
     """The points whose cells make up the territories, and the terminal that owns each.
 
-    They are the terminals, unless a capacity has sent some piece past its nearest. Then they are
-    the pieces, each owned by the terminal that serves most of it.
+    They are the terminals, unless roads, costs or a capacity send some piece past its nearest.
+    Then they are the pieces, each owned by the terminal that serves most of it.
     """
     main = served.sort_values("share", ascending=False, kind="stable").drop_duplicates("piece")
     sites, points = places(terminals), places(main)
@@ -94,6 +110,7 @@ def _checked_faces(seeds: Array, owners: Index, area: shapely.Geometry) -> tuple
 
 def _faces(seeds: Array, owners: Index, area: shapely.Geometry) -> tuple[Shapes, Index]:
     """The area cut into faces, and the owner of the seed nearest to each."""
+    seeds, owners = _guarded(seeds, owners)
     edges = shapely.multilinestrings(_edges(seeds, owners, area))
     lines = shapely.union_all([edges, area.boundary], grid_size=GRID)
     faces = shapely.get_parts(shapely.polygonize(shapely.get_parts(lines)))
@@ -102,24 +119,32 @@ def _faces(seeds: Array, owners: Index, area: shapely.Geometry) -> tuple[Shapes,
     return faces[inside], owners[nearest(geo.unit_vectors(lat[inside], lon[inside]), seeds, 1.0)[1]]
 
 
-def _edges(seeds: Array, owners: Index, area: shapely.Geometry) -> Shapes:
-    """Short lines, in longitude and latitude, where the cells of two owners meet in the area.
+def _guarded(seeds: Array, owners: Index) -> tuple[Array, Index]:
+    """The seeds and three more on the far side of the earth, each owned as its nearest is.
 
-    The cells' corners are the normals of the seeds' convex hull. Three more points on the far side
-    of the earth give that hull a volume, even if the seeds are few or lie on one circle.
+    They give the seeds' convex hull a volume, even if the seeds are few or lie on one circle.
     """
     far_side = geo.Plane(-seeds.mean(axis=0), 1.0)
     guards = far_side.lift(0.02 * np.array([[1.0, 0.0], [-0.5, 0.9], [-0.5, -0.8]]))
-    hull = ConvexHull(np.vstack([seeds, guards]), qhull_options="Qt Q12")
+    return np.vstack([seeds, guards]), np.append(owners, owners[(guards @ seeds.T).argmax(axis=1)])
+
+
+def _edges(seeds: Array, owners: Index, area: shapely.Geometry) -> Shapes:
+    """Short lines, in longitude and latitude, where the cells of two owners meet in the area.
+
+    The cells' corners are the normals of the seeds' convex hull.
+    """
+    hull = ConvexHull(seeds, qhull_options="Qt Q12")
     facet, side = np.nonzero(hull.neighbors > np.arange(len(hull.neighbors))[:, None])
     pair = hull.simplices[facet[:, None], (side[:, None] + np.arange(1, 3)) % 3]
-    beside = np.append(owners, [-1, -1, -1])[pair]
-    real = (beside >= 0).all(axis=1) & (beside[:, 0] != beside[:, 1])
+    beside = owners[pair]
+    real = beside[:, 0] != beside[:, 1]
     start = hull.equations[facet[real], :3]
     end = hull.equations[hull.neighbors[facet, side][real], :3]
 
     angle = geo.distance(start, end, 1.0)
-    steps = np.ceil(angle / LONGEST_STEP).astype(np.intp)
+    farthest = np.radians(max(-area.bounds[1], area.bounds[3]))  # edges bend more near a pole
+    steps = np.ceil(angle / (LONGEST_STEP * np.clip(2 * np.cos(farthest), 0.1, 1))).astype(np.intp)
     edge = np.repeat(np.arange(len(steps)), steps)
     step = np.arange(len(edge)) - (np.cumsum(steps) - steps)[edge]
     ends = []
@@ -147,12 +172,6 @@ def _dissolved(faces: Shapes, owners: "pd.Index | pd.Series[str]") -> pd.Series:
         except shapely.errors.GEOSException:
             union = None
         if not shapely.is_valid(union):
-            union = _polygonal(shapely.union_all(repaired(faces[rows]), grid_size=GRID))
+            union = polygonal(shapely.union_all(repaired(faces[rows]), grid_size=GRID))
         unions[owner] = union
     return pd.Series(unions, dtype=object)
-
-
-def _polygonal(shape: shapely.Geometry) -> shapely.Geometry:
-    parts = shapely.get_parts(shapely.get_parts(shape))
-    polygons = parts[shapely.get_dimensions(parts) == 2]
-    return polygons[0] if len(polygons) == 1 else shapely.MultiPolygon(list(polygons))

@@ -4,9 +4,11 @@ import numpy as np
 import shapely
 from scipy.spatial import Delaunay, KDTree
 
+from ..shapes import moved, tiles
 from ..terms import Array
 
 NEIGHBOURS = 4
+SHORE_STEP = 1e-3  # of the region's size, between the points that find the cells along its edge
 
 
 def rough_areas(xy: Array, lone_area: float) -> Array:
@@ -40,17 +42,22 @@ def cell_areas(xy: Array, region: shapely.Geometry) -> Array:
     kites = turn[:, None] * _cross(centre[:, None] - corners, opposite) / 4
     areas = np.bincount(triangles.ravel(), kites.ravel(), len(points))[: len(places)]
 
-    land = shapely.transform(region, lambda at: (at - [west, south]) / size)
+    land = moved(region, lambda at: (at - [west, south]) / size)
     shapely.prepare(land)
     outside = ~shapely.contains_xy(land, centre[:, 0], centre[:, 1])
     on_edge = np.zeros(len(points), bool)
     on_edge[triangles[outside]] = True
+    shore = shapely.get_coordinates(shapely.segmentize(land.boundary, SHORE_STEP))
+    on_edge[KDTree(places).query(shore)[1]] = True  # a lake or a bay may miss a cell's corners
     on_edge[len(places) :] = False
     triangle, corner = np.nonzero(on_edge[triangles])
     owners, owner = np.unique(triangles[triangle, corner], return_inverse=True)
     order = np.argsort(owner, kind="stable")
     cells = shapely.convex_hull(shapely.multipoints(centre[triangle[order]], indices=owner[order]))
-    areas[owners] = shapely.area(shapely.intersection(cells, land))
+    parts = tiles(land)
+    cell, part = shapely.STRtree(parts).query(cells)
+    shared = shapely.area(shapely.intersection(cells[cell], parts[part]))
+    areas[owners] = np.bincount(cell, shared, len(cells))
     return np.asarray((areas / copies)[place] * size**2)
 
 

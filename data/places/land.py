@@ -23,9 +23,9 @@ from ..terms import Array, Index
 Bounds = tuple[float, float, float, float]
 
 OFFSHORE_KM = 25.0
-"""A place this near a shore is taken to be on it, since the outlines are coarse."""
-BORDER_KM = 3.0
-"""By how much a border may be misdrawn."""
+"""A place this near a shore counts with that landmass, as a bridged islet would."""
+SHORE_KM = 3.0
+"""By how much a shore or a border may be misdrawn."""
 TERRITORIAL_KM = 400.0
 """An islet that the outlines lack belongs to the nearest country within this distance."""
 
@@ -53,7 +53,7 @@ def countries_of_zones(lat: Array, lon: Array) -> list[str]:
     """The countries that places lie in. The odd one that is just over a coarse border adds none."""
     country = country_of(lat, lon)
     codes, counts = np.unique(country[country != ""], return_counts=True)
-    step = np.degrees(BORDER_KM / EARTH_RADIUS_KM) * np.array([[1, 0], [-1, 0], [0, 1], [0, -1]])
+    step = np.degrees(SHORE_KM / EARTH_RADIUS_KM) * np.array([[1, 0], [-1, 0], [0, 1], [0, -1]])
     found = []
     for code, count in zip(codes, counts, strict=True):
         if count < min(0.1 * len(lat), counts.max()):

@@ -15,8 +15,10 @@ from ..terms import Array
 from ..wording import counted
 from . import service_area
 from .areas import cell_areas, rough_areas
+from .land import country_of
 
 KM = 1 / EARTH_RADIUS_KM  # as a share of the earth's radius
+NEIGHBOURS = ("CA", "MX", "BS")
 LONE_ZONE_KM2 = 100.0
 SMALLEST_ZONE_KM2 = 0.001
 LARGEST_REGION_KM2 = 60e6  # Europe and Asia together
@@ -41,6 +43,8 @@ def us_states_of(zones: pd.DataFrame) -> "pd.Series[str]":
             if near.any():
                 shape = outline.simplify(margin / 5).buffer(margin, 2) if margin else outline
                 near[near] = shapely.intersects_xy(shape, lon[near], lat[near])
+                if margin == 0.5 and near.any():  # Toronto and Tijuana are as close as any key
+                    near[near] = ~np.isin(country_of(lat[near], lon[near]), NEIGHBOURS)
                 found[near] = code
         if margin == 0.05 and pd.notna(found).sum() < len(zones) / 2:
             found[:] = None  # a table of Canada or Mexico, which comes close to the border
@@ -77,10 +81,10 @@ def measure_region(
                 service_area.from_states(xy[in_us], areas[in_us], state[in_us], plane, whole)
             )
         if not in_us.all():
-            parts.append(service_area.around(xy[~in_us], areas[~in_us]))
+            parts.append(service_area.from_land(xy[~in_us], areas[~in_us], ~unknown[~in_us], plane))
     region = shapely.union_all([part for part in parts if part.area > 0])
     if region.area == 0:
-        region = service_area.around(xy, areas)
+        region = service_area.from_land(xy, areas, ~unknown, plane)
     region = service_area.holding(region, xy, areas)
 
     if unknown.any():

@@ -6,7 +6,7 @@ import shapely
 
 from ...data.places.land import landmass_of
 from ...data.scenario.settings import EARTH_RADIUS_KM, Scenario
-from ...data.shapes import Shapes
+from ...data.shapes import Shapes, polygonal
 from ...data.terms import PARENTS, Array
 from ...data.wording import counted
 from ...discretize.network import Network
@@ -46,7 +46,8 @@ def tiling(found: Findings, network: Network) -> str:
     found.none("Territories that are not valid polygons", pd.Series(~sound, territories.index))
     layers = territories[sound].groupby(["kind", "network"])
     for (kind, on), layer in layers:
-        _tile(found, f"{kind} territories on network {on}", layer.geometry, network)
+        region = _ground_of(str(kind), territories[sound], network)
+        _tile(found, f"{kind} territories on network {on}", layer.geometry, region, network)
     _hold_their_zones(found, network, territories[sound])
     return (
         f"The territories tile the service area in {counted(len(layers), 'layer')}, "
@@ -54,8 +55,22 @@ def tiling(found: Findings, network: Network) -> str:
     )
 
 
-def _tile(found: Findings, name: str, layer: pd.Series, network: Network) -> None:
-    shapes, region = layer.to_numpy(), network.service_area
+def _ground_of(kind: str, territories: pd.DataFrame, network: Network) -> shapely.Geometry:
+    """What a kind's territories must cover: all but the ground of terminals without that parent."""
+    if kind not in PARENTS:
+        return network.service_area
+    children = by_id(network.terminals.query("kind == 'consolidation'"))
+    children = children[children["network"].isin(children["network"][children[kind].notna()])]
+    orphans = territories.geometry[territories.index.isin(children.index[children[kind].isna()])]
+    if orphans.empty:
+        return network.service_area
+    return polygonal(network.service_area - shapely.union_all(orphans.to_numpy()))
+
+
+def _tile(
+    found: Findings, name: str, layer: pd.Series, region: shapely.Geometry, network: Network
+) -> None:
+    shapes = layer.to_numpy()
     unit = f"sq {network.scenario.distance_unit}"
     a, b = shapely.STRtree(shapes).query(shapes)
     a, b = a[a < b], b[a < b]
