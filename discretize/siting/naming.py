@@ -1,23 +1,35 @@
 """Ids and names for the terminals. Listed sites keep their own."""
 
-from itertools import count
+import re
 
 import pandas as pd
+
+from ...data.inputs import Inputs
 
 PREFIXES = {"consolidation": ("C", 3), "airport": ("P", 2), "breakbulk": ("B", 2), "hub": ("H", 1)}
 
 
+def reserved_ids(inputs: Inputs) -> set[str]:
+    """The ids of the listed sites, and of those that this list or an earlier plan has closed."""
+    return {*inputs.sites["id"], *inputs.record.get("retired_ids", ())}
+
+
 def terminal_ids(terminals: pd.DataFrame, reserved: set[str]) -> list[str]:
-    """C001, P01, B01, H1 and so on in the rows' order, passing over the ids in `reserved`."""
+    """C001, P01, B01, H1 and so on in the rows' order, counting on from the ids in `reserved`.
+
+    A gap among those is not filled, since it may be the id of a terminal that has closed.
+    """
     ids: list[str] = terminals["id"].tolist()
-    taken = {name.casefold() for name in reserved | set(terminals["id"].dropna())}
+    taken = reserved | set(terminals["id"].dropna())
     for kind, (prefix, digits) in PREFIXES.items():
         rows = terminals.index[(terminals["kind"] == kind) & terminals["id"].isna()]
+        if not len(rows):
+            continue
+        pattern = re.compile(rf"{prefix}([0-9]+)", re.IGNORECASE)
+        numbers = [int(found[1]) for found in map(pattern.fullmatch, taken) if found]
         digits = max(digits, len(str(len(rows))))
-        numbered = (f"{prefix}{number:0{digits}}" for number in count(1))
-        free = (name for name in numbered if name.casefold() not in taken)
-        for row, name in zip(rows, free, strict=False):
-            ids[row] = name
+        for number, row in enumerate(rows, max(numbers, default=0) + 1):
+            ids[row] = f"{prefix}{number:0{digits}}"
     return ids
 
 
