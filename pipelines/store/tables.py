@@ -17,7 +17,7 @@ OPTIONAL = ("changes",)  # written only where they have rows
 DIGITS: dict[str, dict[str | tuple[str, ...], int]] = {
     "zones": {("express", "deferred"): 11},
     "assignments": {("distance", "delivered", "picked_up", "cost", "hours"): 11},
-    "paths": {"parcels": 7},
+    "paths": {"parcels": 10},
     "subregions": {"density_": 10, ("stops_", "shipment_", "linehaul_", "headway_", "share_"): 4},
 }
 
