@@ -137,7 +137,7 @@ def read_validation(folder: Path, scenario: Scenario) -> Validation | None:
             intervals={name: (low, high) for name, (low, high) in found["intervals"].items()},
             deferred_by_air=found["deferred_by_air"],
             certificate=found["certificate"],
-            routes=routes[[*ROUTE_COLUMNS, "geometry"]],
+            routes=typed(routes.reindex(columns=[*ROUTE_COLUMNS, "geometry"]), "routes"),
             districts=pd.DataFrame(found["districts"]),
             warnings=tuple(found["warnings"]),
         )

@@ -1,10 +1,11 @@
 """Work sent to a Dask cluster."""
 
+import asyncio
 import logging
 import pickle
 import time
 import warnings
-from concurrent.futures import CancelledError, Future
+from concurrent.futures import CancelledError, Future, ThreadPoolExecutor
 from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any
@@ -27,8 +28,8 @@ class Cluster:
             import distributed
         except ImportError:
             raise InputError(
-                'A scheduler needs Dask. Install the "cluster" extra: '
-                'pip install "parcelnet[cluster]"'
+                "A scheduler needs Dask. In the folder that you installed parcelnet from, run: "
+                'pip install ".[cluster]"'
             ) from None
         progress("Joining the cluster", 0, 1)
         self._address, self._killed = address, distributed.KilledWorker
@@ -46,9 +47,12 @@ class Cluster:
         try:
             if not self._address.strip():
                 raise ValueError("an empty address would start a cluster of its own")
+            self._require_same_dask(distributed)
             self._client = distributed.Client(
                 self._address, timeout=CONNECT_SECONDS, set_as_default=False
             )
+        except InputError:
+            raise
         except (OSError, ValueError, TypeError, RuntimeError):
             raise InputError(
                 f'No Dask scheduler answers at "{self._address}". Start one with `dask scheduler` '
@@ -58,6 +62,24 @@ class Cluster:
         self._threads, self._asked, self._seen = 0, 0.0, time.monotonic()
         while not self._count_threads(WORKER_SECONDS):
             time.sleep(0.2)
+
+    def _require_same_dask(self, distributed: Any) -> None:
+        """Asked without a client, which another release may fail in any way or keep waiting."""
+
+        async def ask() -> Any:
+            security = distributed.Security().get_connection_args("client")
+            async with distributed.rpc(self._address, connection_args=security) as scheduler:
+                return await scheduler.versions(packages=[])
+
+        with ThreadPoolExecutor(1) as thread:  # a notebook's own thread already runs a loop
+            answer = thread.submit(asyncio.run, asyncio.wait_for(ask(), CONNECT_SECONDS)).result()
+        theirs, ours = answer["packages"]["distributed"], distributed.__version__
+        if theirs != ours:
+            raise InputError(
+                f"The scheduler at {self._address} runs Dask version {theirs}, and this machine "
+                f'has {ours}. They must match: run pip install "distributed=={theirs}" here, or '
+                f'pip install "distributed=={ours}" on the cluster and restart it.'
+            )
 
     def _count_threads(self, patience: float) -> int:
         try:

@@ -52,7 +52,7 @@ def test_a_json_file_has_every_released_key(results, name):
 def test_the_exports_have_the_released_layers_and_sheets(results):
     layers = {name for name, _ in pyogrio.list_layers(results / "network.gpkg")}
     assert {Path(name).stem for name in RELEASED_TABLES} <= layers
-    assert set(pd.ExcelFile(results / "network.xlsx").sheet_names) >= {
+    assert set(pd.ExcelFile(results / "network.xlsx", engine="calamine").sheet_names) >= {
         *("summary", "terminals", "lanes", "territories", "zones", "assignments", "subregions"),
         *("flows", "sites", "routes", "checks", "districts", "scenario"),
     }

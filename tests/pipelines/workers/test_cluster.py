@@ -15,6 +15,7 @@ from parcelnet.pipelines.workers import cluster as workers_cluster
 from parcelnet.pipelines.workers.runner import open_runner
 
 distributed = pytest.importorskip("distributed")
+pytestmark = pytest.mark.slow
 
 SCENARIO = Scenario(
     model="paper", demand={"express": 300, "deferred": 900}, sites={"method": "centroid"}
@@ -80,6 +81,16 @@ def test_workers_on_another_release_are_refused(cluster, monkeypatch):
         run("Squaring", errands.square, [1])
 
 
+def test_a_scheduler_of_another_dask_version_is_named(cluster, monkeypatch):
+    older = {"packages": {"distributed": "2020.1.0"}}
+    monkeypatch.setitem(cluster.scheduler.handlers, "versions", lambda packages: older)
+    with (
+        pytest.raises(InputError, match=rf"2020\.1\.0.*{distributed.__version__}"),
+        open_runner(None, cluster.scheduler_address),
+    ):
+        pass
+
+
 def test_a_cluster_without_workers_is_refused(monkeypatch):
     monkeypatch.setattr(workers_cluster, "WORKER_SECONDS", 0.3)
     with (
@@ -107,7 +118,7 @@ def test_an_empty_address_starts_no_cluster():
 def test_without_dask_the_extra_is_named(cluster, monkeypatch):
     monkeypatch.setitem(sys.modules, "distributed", None)
     with (
-        pytest.raises(InputError, match=r"parcelnet\[cluster\]"),
+        pytest.raises(InputError, match=r"\.\[cluster\]"),
         open_runner(None, cluster.scheduler_address),
     ):
         pass
