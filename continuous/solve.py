@@ -140,7 +140,8 @@ def _fixed_counts(inputs: Inputs) -> dict[str, float]:
         for kind, listed in inputs.sites.groupby("kind"):
             if (listed["status"] == "fixed").all():
                 counts[kind] = len(listed)
-    return counts | settings.count.model_dump(exclude_none=True, exclude={"hub"})
+    counts |= settings.count.model_dump(exclude_none=True, exclude={"hub"})
+    return {kind: count for kind, count in counts.items() if count}
 
 
 def _empties(solved: Solved, cells: Cells, hub: tuple[str, float, float] | None) -> float:

@@ -148,7 +148,7 @@ def local(system: System, density: Array) -> Block:
             transport += run.cost
             waiting += customers.flow * run.headway
             tours[f"local_{fleet.name}_{side}"] = Work(customers.flow, linehaul, run)
-        empty += work.empty_distance
+        empty += work.empty_cost
         classes += work.delivery.count * work.delivery.headway
     delivered, picked_up = system.flow("consolidation")
     sorting = delivered * bits(classes / (own + TINY)) + picked_up * bits(len(system.parents))
@@ -158,7 +158,6 @@ def local(system: System, density: Array) -> Block:
         + waiting * prices.holding_cost
         + sorting * prices.sort_cost
     )
-    empty *= scenario.vehicles.van.cost_per_distance
     return Block({"local": transport, "repositioning": empty, "consolidation": terminals}, tours)
 
 

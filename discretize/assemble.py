@@ -1,6 +1,7 @@
 """From a layout to a finished network: its cost, lanes, territories and warnings."""
 
 from dataclasses import replace
+from typing import Any
 
 import geopandas as gpd
 import numpy as np
@@ -8,27 +9,34 @@ import pandas as pd
 import shapely
 
 from ..continuous.design import Design
-from ..continuous.optimum import FEW_TERMINALS
 from ..data import geo
 from ..data.inputs import Inputs
+from ..data.scenario.settings import Scenario
+from ..data.shapes import snapped
 from ..data.terms import DECIMALS, KINDS
 from ..data.wording import counted, some
 from .layout import Layout
 from .network import Network
-from .operations.lanes import lane_table
-from .operations.linehaul import VEHICLES
-from .operations.savings import hours
+from .operations.lanes import FLIGHT, TIERS, VEHICLES
+from .operations.linehaul import Linehaul, without_idle_waits
+from .operations.service import service_levels, terminal_times
+from .operations.tables import lane_table, path_table, tour_table
 from .pricing.cost_to_serve import cost_to_serve
-from .pricing.costing import Priced, price_network
+from .pricing.costing import price_network
 from .pricing.vans import van_table, van_warnings
 from .territories import draw_territories
+
+LEAST_ON_TIME = 0.9  # below this share, the plan warns
 
 
 def assemble_network(inputs: Inputs, design: Design, layout: Layout) -> Network:
     scenario, zones = inputs.scenario, inputs.zones
     layout = _as_stored(layout, inputs)
-    priced = price_network(layout, inputs, design.fleets)
+    priced = price_network(layout, inputs, design.fleets, final=True)
+    linehaul, vans = without_idle_waits(priced.linehaul), van_table(priced.vans)
+    service = service_levels(linehaul)
     terminals = pd.concat([layout.terminals, priced.terminals], axis=1)
+    terminals = pd.concat([terminals, terminal_work(terminals, vans, linehaul)], axis=1)
     counts = {kind: int((terminals["kind"] == kind).sum()) for kind in KINDS}
     territories = draw_territories(layout, inputs.service_area, scenario.earth_radius)
     return Network(
@@ -41,23 +49,42 @@ def assemble_network(inputs: Inputs, design: Design, layout: Layout) -> Network:
             *inputs.warnings,
             *layout.warnings,
             *van_warnings(priced.vans, layout.assignments, scenario),
-            *_overruns(layout, priced),
-            *_too_few(counts),
+            *_overruns(linehaul),
+            *_remarks(layout, linehaul),
+            *_lateness(service, scenario),
         ),
         zones=zones,
         subregions=_points(design.subregions),
         terminals=_points(terminals),
         territories=territories.set_geometry(_snapped(territories.geometry)),
-        lanes=lane_table(layout.terminals, priced.linehaul),
+        lanes=lane_table(layout.terminals, linehaul),
         assignments=cost_to_serve(layout, zones, priced),
         footprints=layout.footprints,
         flows=inputs.flows,
         sites=inputs.sites,
         express_flows=inputs.express_flows,
-        vans=van_table(priced.vans),
+        vans=vans,
+        paths=path_table(linehaul),
+        tours=tour_table(linehaul),
+        service=service,
         _roads=inputs.roads,
-        service_area=shapely.set_precision(inputs.service_area, 10.0**-DECIMALS),
+        service_area=snapped(inputs.service_area),
     )
+
+
+def terminal_work(terminals: pd.DataFrame, vans: pd.DataFrame, linehaul: Linehaul) -> pd.DataFrame:
+    """Each terminal's vans, how full it is, and its times."""
+    stations, volumes = linehaul.stations, linehaul.volumes
+    work = vans.groupby("terminal")[["vans", "hours"]].sum()
+    work = work.reindex(stations.ids, fill_value=0.0).reset_index(drop=True)
+    capacity = np.where(np.isfinite(stations.capacity), stations.capacity, np.nan)
+    table = terminal_times(linehaul).assign(
+        utc_offset=stations.utc_offset,
+        vans=work["vans"],
+        van_hours=work["hours"],
+        utilisation=(terminals["delivered"] + terminals["picked_up"]) / capacity,
+    )
+    return table.assign(group=stations.ids[volumes.end]) if volumes.grouped else table
 
 
 def _as_stored(layout: Layout, inputs: Inputs) -> Layout:
@@ -80,8 +107,7 @@ def _as_stored(layout: Layout, inputs: Inputs) -> Layout:
 
 
 def _snapped(shapes: gpd.GeoSeries) -> gpd.GeoSeries:
-    snapped = shapely.set_precision(np.asarray(shapes, object), 10.0**-DECIMALS)
-    exact = shapely.transform(snapped, lambda xy: xy.round(DECIMALS))
+    exact = shapely.transform(snapped(np.asarray(shapes, object)), lambda xy: xy.round(DECIMALS))
     return gpd.GeoSeries(shapely.orient_polygons(exact), index=shapes.index, crs=4326)
 
 
@@ -92,28 +118,38 @@ def _points(table: pd.DataFrame) -> gpd.GeoDataFrame:
     )
 
 
-def _overruns(layout: Layout, priced: Priced) -> list[str]:
+def _overruns(linehaul: Linehaul) -> list[str]:
     """Where even one stop outlasts the shift."""
-    lanes: dict[str, set[str]] = {}
-    ids = layout.terminals["id"].to_numpy()
-    for schedule in priced.linehaul.schedules:
-        work = schedule.shipments
-        for stop, distance in zip(work.stops, work.distances[0, 1:], strict=True):
-            if hours(work.vehicle, distance, 1) > (work.vehicle.max_hours or np.inf):
-                lane = "–".join(sorted([ids[work.depot], ids[stop]]))
-                lanes.setdefault(VEHICLES[work.component], set()).add(lane)
+    lanes, ids = linehaul.traffic.loads.lanes, linehaul.stations.ids
+    hours = lanes.direct.hours + lanes.setting("stop_minutes") / 60
+    over: dict[str, set[str]] = {}
+    for row in np.flatnonzero(hours > lanes.setting("max_hours")):  # NaN without a limit
+        name = "–".join(sorted(ids[[lanes.source[row], lanes.target[row]]]))
+        over.setdefault(VEHICLES[TIERS[lanes.tier[row]]], set()).add(name)
     return [
         f"One stop alone outlasts vehicles.{vehicle}.max_hours on {counted(len(names), 'lane')}: "
         f"{some(sorted(names))}. They are priced as direct runs; raise that limit or add terminals."
-        for vehicle, names in lanes.items()
+        for vehicle, names in over.items()
     ]
 
 
-def _too_few(counts: dict[str, int]) -> list[str]:
-    few = [f"{n} {kind}" for kind, n in counts.items() if 0 < n < FEW_TERMINALS and kind != "hub"]
-    if not few:
-        return []
+def _remarks(layout: Layout, linehaul: Linehaul) -> list[str]:
+    """What there is to say of the ways that vans and trucks take, such as over the sea."""
+    stations, lanes, pieces = linehaul.stations, linehaul.traffic.loads.lanes, layout.assignments
+    pieces = pieces[pieces["fare"] > 0]
+    depots = stations.points[stations.ids.get_indexer(pieces["terminal"])]
+    found = stations.travel.remarks(depots, geo.unit_vectors(pieces["lat"], pieces["lon"]), "van")
+    by_road = lanes.tier != FLIGHT
+    ends = stations.points[lanes.source[by_road]], stations.points[lanes.target[by_road]]
+    return list(dict.fromkeys(found + stations.travel.remarks(*ends, "trailer")))
+
+
+def _lateness(service: dict[str, Any], scenario: Scenario) -> list[str]:
+    """A promise that steers the design and is still broken for many."""
     return [
-        f"Too few terminals for a continuous approximation to mean much (under {FEW_TERMINALS}): "
-        f"{', '.join(few)}. For those tiers, rely on the planned and routed costs."
+        f"Only {level['on_time']:.0%} of {name} parcels arrive within "
+        f"{counted(level['promise'], 'day')}. The report says where and why. Allow more time in "
+        "[timetable], or raise timetable.late_cost to buy a faster network."
+        for name, level in service.items()
+        if scenario.timetable.late_cost > 0 and level["on_time"] < LEAST_ON_TIME
     ]

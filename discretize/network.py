@@ -13,7 +13,7 @@ from ..data.scenario.settings import Scenario
 from ..data.travel.roads import Roads
 from ..data.travel.travel import Travel
 from .layout import Layout
-from .operations.lanes import lane_graph
+from .operations.tables import lane_graph
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -49,6 +49,10 @@ class Network:
     """Express parcels between the zones' express groups."""
     vans: pd.DataFrame = field(default_factory=pd.DataFrame)
     """The van work that was priced, by terminal, fleet and side."""
+    paths: pd.DataFrame = field(default_factory=pd.DataFrame)
+    """The way and the days from each consolidation terminal to each, by service."""
+    tours: pd.DataFrame = field(default_factory=pd.DataFrame)
+    """The trucks, trailers and aircraft that were priced, with their legs and times."""
     changes: pd.DataFrame = field(default_factory=pd.DataFrame)
     """What stays, closes and opens. Empty unless a network is listed."""
     appraisal: dict[str, Any] = field(default_factory=dict)

@@ -21,7 +21,6 @@ from parcelnet.continuous.tours import tier
 from parcelnet.data import geo
 from parcelnet.data.scenario.settings import Scenario
 from parcelnet.data.terms import Array
-from parcelnet.discretize.operations.savings import length
 from parcelnet.validate.routing.router import TourProblem, solve_tours
 
 RADIUS = Scenario(model="paper").earth_radius
@@ -42,7 +41,8 @@ def routed_depot(stops: int, mean_loads: float, most_stops: int) -> tuple[float,
     loads = mean_loads * RANDOM.lognormal(-0.125, 0.5, stops)
     rest = loads - np.ceil(loads) + 1
     tours = solve_tours(TourProblem(distances, rest, 1.0, most_stops, router="ortools"))
-    distance = sum(length(distances, tour) for tour in tours) - rest @ distances[0, 1:]
+    driven = sum(distances[[0, *tour[:-1]], tour].sum() for tour in tours)
+    distance = driven - rest @ distances[0, 1:]
     return (len(tours) - rest.sum()) / stops, distance / stops, distances[0, 1:].mean()
 
 

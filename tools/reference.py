@@ -9,7 +9,7 @@ from pathlib import Path
 
 from parcelnet.data.scenario.file import scenario_keys
 from parcelnet.pipelines.columns import TABLES
-from parcelnet.pipelines.store.folder import SHEETS
+from parcelnet.pipelines.store.tables import SHEETS
 
 DOCS = Path(__file__).resolve().parent.parent / "docs"
 MARK = "<!-- tools/reference.py writes everything below this line. -->\n"

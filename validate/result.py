@@ -11,6 +11,8 @@ EFFORTS = ("quick", "standard", "full")
 ROUTE_COLUMNS = [
     *("level", "network", "vehicle", "side", "depot", "stops", "load", "express_load", "distance"),
     *("cost", "per_day", "headway", "fleet", "district", "path", "stop_loads"),
+    *("hours", "fare", "departs", "leg_distances", "leg_hours", "times"),
+    *("tour", "after", "before"),
 ]
 
 

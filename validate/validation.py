@@ -13,9 +13,7 @@ from ..continuous.vans import van_fleets
 from ..data.shapes import lines
 from ..data.terms import TRANSPORT, with_total
 from ..discretize.network import Network, layout_of
-from ..discretize.operations.volumes import terminal_volumes
 from ..discretize.pricing.costing import add_up
-from ..discretize.pricing.vans import plan_vans
 from .audit.checks import audit_plan, audit_routing
 from .certificate.certify import certify
 from .jobs import Runner
@@ -36,13 +34,11 @@ def validate_network(network: Network, effort: str, run: Runner) -> Validation:
         lambda: certify(layout, zones, scenario, effort, network.sites, fleets)
     )
     vans = route_vans(layout, zones, scenario, effort, run)
-    volumes = terminal_volumes(layout, zones, network.flows)
-    linehaul = route_linehaul(layout.terminals, volumes, scenario, network.deferred_by_air > 0, run)
+    linehaul = route_linehaul(network, layout, run)
     routes = _route_table([vans.routes, linehaul_routes(layout.terminals, linehaul)])
 
-    planned_vans = plan_vans(fleets, zones, layout.assignments, scenario)
-    routed_vans = _with_routed_tours(planned_vans, vans.routes)
-    at_terminals = add_up(layout.terminals, volumes, routed_vans, linehaul, scenario).costs
+    routed_vans = _with_routed_tours(network.vans, vans.routes)
+    at_terminals = add_up(layout.terminals, routed_vans, linehaul).costs
     routed = with_total(at_terminals | transport_costs(routes))
     validation = Validation(
         effort=effort,

@@ -6,13 +6,13 @@ more visit for the rest, on a tour that it may share. Its headway is the cycle o
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
 
-from ...data.scenario.vehicles import Vehicle
 from ...data.terms import Array, Index
-from .savings import PartLoads, combine_greedily, length
+from .savings import PartLoads, Stops, combine_greedily
 
 SHORTER_CYCLES = (2, 3, 4, 5, 7, 10, 14, 20, 28, 48, 96)  # tried as divisors of the longest headway
 
@@ -25,11 +25,12 @@ class Shipments:
     """One side of one depot's work. Terminals are rows of the terminal table."""
 
     component: str
-    vehicle: Vehicle
     side: str
     depot: int
-    stops: Index
-    distances: Array  # travelled, with the depot at 0
+    pool: int
+    targets: Index  # the terminal at each stop
+    stops: Stops
+    start: float | None  # from the depot, on the stops' clock; None for as late as possible
     parcels: Array  # a day
     express: Array  # the express part of them
     sizes: Array  # capacity to hold a day
@@ -40,8 +41,12 @@ class Tour(NamedTuple):
     stops: list[int]  # positions among the shipments' stops, outward from the depot
     loads: Array  # parcels for each stop
     express: Array
-    distance: float
     per_day: float
+    start: float  # on the stops' clock
+    elapsed: list[float]  # until each stop is done
+    distance: float
+    fare: float
+    cost: float  # of one run
 
 
 @dataclass(frozen=True)
@@ -51,23 +56,22 @@ class Schedule:
     headways: Array  # for each stop
     tours: list[Tour]
 
-    def tour_cost(self, tour: Tour) -> float:
-        vehicle = self.shipments.vehicle
-        return float(
-            tour.distance * vehicle.cost_per_distance
-            + len(tour.stops) * vehicle.cost_per_stop
-            + tour.loads.sum() * vehicle.cost_per_parcel
-        )
-
     @property
     def cost(self) -> float:
         """Of transport, a day."""
-        return sum(self.tour_cost(tour) * tour.per_day for tour in self.tours)
+        return sum(tour.cost * tour.per_day for tour in self.tours)
 
     @property
     def waiting(self) -> float:
         """Parcel-days, a day."""
         return float(self.shipments.parcels @ self.headways)
+
+    def stop_costs(self) -> Array:
+        """`cost` by stop, a shared tour's being split by load."""
+        costs = np.zeros(len(self.headways))
+        for tour in self.tours:
+            costs[tour.stops] += tour.cost * tour.per_day * tour.loads / tour.loads.sum()
+        return costs
 
 
 def dispatch(
@@ -90,19 +94,20 @@ def with_extra_parcels(schedule: Schedule, extra: list[Array]) -> Schedule:
     tours = []
     for tour, more in zip(schedule.tours, extra, strict=True):
         parcels[tour.stops] += more * tour.per_day
-        tours.append(tour._replace(loads=tour.loads + more))
+        cost = tour.cost + float(more.sum()) * schedule.shipments.stops.vehicle.cost_per_parcel
+        tours.append(tour._replace(loads=tour.loads + more, cost=cost))
     return replace(schedule, shipments=replace(schedule.shipments, parcels=parcels), tours=tours)
 
 
 def _visits(shipments: Shipments, cycle: float) -> Array:
-    loads = shipments.sizes * cycle / shipments.vehicle.capacity
+    loads = shipments.sizes * cycle / shipments.stops.vehicle.capacity
     return np.maximum(np.ceil(loads * (1 - 1e-12)), 1)
 
 
 def _part_loads(shipments: Shipments, cycle: float) -> PartLoads:
-    capacity = shipments.vehicle.capacity
+    capacity = shipments.stops.vehicle.capacity
     rest = shipments.sizes * cycle - (_visits(shipments, cycle) - 1) * capacity
-    return PartLoads(shipments.vehicle, shipments.distances, np.minimum(rest, capacity))
+    return PartLoads(shipments.stops, np.minimum(rest, capacity))
 
 
 def _schedule(
@@ -112,15 +117,31 @@ def _schedule(
     visits = _visits(shipments, cycle)
     parcels, express = shipments.parcels / shipments.sizes, shipments.express / shipments.sizes
 
-    def tour(stops: list[int], sizes: Array | float, times: float) -> Tour:
-        rows = [stop - 1 for stop in stops]
-        distance = length(shipments.distances, stops)
-        return Tour(rows, parcels[rows] * sizes, express[rows] * sizes, distance, times / cycle)
+    stops, vehicle = shipments.stops, shipments.stops.vehicle
 
-    capacity = shipments.vehicle.capacity
+    def tour(places: list[int], sizes: Array | float, times: float) -> Tour:
+        rows = [place - 1 for place in places]
+        legs = list(pairwise([0, *places]))
+        distance = float(sum(stops.legs.distance[leg] for leg in legs))
+        fare = float(sum(stops.legs.fare[leg] for leg in legs))
+        loads, elapsed, start = parcels[rows] * sizes, stops.elapsed(places), shipments.start
+        if start is None:
+            start = min(stops.closes[row] - hours for row, hours in zip(rows, elapsed, strict=True))
+        cost = (
+            distance * vehicle.cost_per_distance
+            + len(rows) * vehicle.cost_per_stop
+            + float(loads.sum()) * vehicle.cost_per_parcel
+            + elapsed[-1] * vehicle.cost_per_hour
+            + fare
+        )
+        return Tour(
+            rows, loads, express[rows] * sizes, times / cycle, start, elapsed, distance, fare, cost
+        )
+
+    capacity = shipments.stops.vehicle.capacity
     tours = [tour([row + 1], capacity, n - 1) for row, n in enumerate(visits.tolist()) if n > 1]
-    for stops in combine_greedily(problem) if shared is None else shared:
-        tours.append(tour(stops, problem.sizes[[stop - 1 for stop in stops]], 1))
+    for places in combine_greedily(problem) if shared is None else shared:
+        tours.append(tour(places, problem.sizes[[place - 1 for place in places]], 1))
     return Schedule(shipments, cycle, cycle / visits, tours)
 
 
@@ -129,9 +150,9 @@ def _best_cycle(shipments: Shipments, holding_cost: float) -> Schedule:
     best = _schedule(shipments, shipments.max_headway)
     cycles = shipments.max_headway / np.array(SHORTER_CYCLES)[:, None]
     headways = cycles / np.maximum(
-        np.ceil(shipments.sizes * cycles / shipments.vehicle.capacity), 1
+        np.ceil(shipments.sizes * cycles / shipments.stops.vehicle.capacity), 1
     )
-    stop_cost = shipments.vehicle.cost_per_stop
+    stop_cost = shipments.stops.vehicle.cost_per_stop
     savings = holding_cost * (best.headways - headways) @ shipments.parcels
     # The further stops alone rule out most cycles, without routing them.
     worthwhile = savings > stop_cost * (1 / headways - 1 / best.headways).sum(axis=1) + 1e-9

@@ -1,55 +1,89 @@
-"""Everything above the vans: aircraft, trucks and trailers, and their empty moves.
+"""Everything above the vans: aircraft, trucks and trailers on these paths, and their times.
 
 The plan and its validation both come through here. The plan combines part loads greedily; the
 validation passes in a router and a solver of its own.
 """
 
 from collections import defaultdict
-from collections.abc import Callable
-from dataclasses import dataclass
-from typing import NamedTuple
+from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
-import pandas as pd
 
 from ...continuous.empties import cheapest_moves
-from ...data import geo
-from ...data.scenario.settings import Scenario
-from ...data.scenario.vehicles import Vehicle
-from ...data.terms import KIND_NETWORK, SIDES, Array, Index
-from .dispatch import Combine, Schedule, Shipments, dispatch
-from .flying import fill_aircraft
+from ...data.errors import InputError
+from ...data.terms import Array, Index, Mask
+from . import clock
+from .dispatch import Combine, Schedule, dispatch
+from .empties import EmptyMove, Moves, empty_moves
+from .flying import fill_aircraft, flown_deferred
+from .lanes import VEHICLES, Lanes, lanes_of
+from .path_choice import SHORTEST_FLIGHT, Routing
+from .paths import Paths
+from .shipments import (
+    MOST_STOPS,
+    Loads,
+    Rules,
+    depot_work,
+    lane_loads,
+    lanes_served,
+    leaving_early,
+    run_hours,
+    scheduled,
+)
+from .stations import Stations
 from .volumes import Volumes
 
-VEHICLES = {
-    "access_air": "truck",
-    "access_ground": "truck",
-    "long_haul_air": "aircraft",
-    "long_haul_ground": "trailer",
-}
-NOTHING = 1e-9  # parcels a day that are only rounding error
 
-Moves = Callable[[Array, Array], Array]
-"""Given each place's surplus of vehicles and the distances, the moves that cancel them."""
+@dataclass(frozen=True)
+class Traffic:
+    """Paths, the lanes between ends that they take, and those lanes' times."""
 
+    paths: Paths
+    lanes: Lanes
+    legs: Index  # by path
+    loads: Loads
+    times: clock.Times
 
-class EmptyMove(NamedTuple):
-    tier: str  # the component whose vehicles these are
-    depot: int
-    source: int
-    target: int
-    distance: float
-    cost: float
-    per_day: float
+    @cached_property
+    def transit(self) -> clock.Transit:
+        ends = self.paths.origin, self.paths.destination
+        return clock.transit(self.lanes, self.times, self.legs, *ends)
 
 
 @dataclass(frozen=True)
 class Linehaul:
+    traffic: Traffic
+    volumes: Volumes
     schedules: list[Schedule]
     empties: list[EmptyMove]
-    air: Array  # at consolidation terminals, a row for each side
-    ground: Array
-    deferred_by_air: float
+
+    @property
+    def stations(self) -> Stations:
+        return self.traffic.lanes.stations
+
+    @property
+    def paths(self) -> Paths:
+        return self.traffic.paths
+
+    @property
+    def days(self) -> Array:
+        """In transit, by path."""
+        return self.traffic.transit.days
+
+    @property
+    def deferred_by_air(self) -> float:
+        return float(self.paths.parcels[flown_deferred(self.stations, self.paths)].sum())
+
+    @property
+    def days_late(self) -> float:
+        """Parcel-days, a day."""
+        late = clock.days_late(self.days, self.paths.service, self.stations.scenario)
+        return float((late * self.paths.parcels).sum())
+
+    def served(self) -> list[Index]:
+        """For each schedule, the lane of `traffic` at each of its stops."""
+        return lanes_served(self.traffic.lanes, self.volumes.end, self.schedules)
 
     def costs(self) -> dict[str, float]:
         costs: dict[str, float] = defaultdict(float)
@@ -63,128 +97,87 @@ class Linehaul:
 
 @dataclass(frozen=True)
 class Operator:
-    """Runs vehicles between these terminals."""
+    """Runs vehicles along some paths: the hubs' first, as their parcels have the least time."""
 
-    terminals: pd.DataFrame
+    stations: Stations
     volumes: Volumes
-    scenario: Scenario
+    routing: Routing
     combine: Combine | None = None
     moves: Moves = cheapest_moves
+    most_stops: int = MOST_STOPS
 
     def operate(self, fly_deferred: bool) -> Linehaul:
-        volumes, scenario = self.volumes, self.scenario
-        points = geo.unit_vectors(self.terminals["lat"], self.terminals["lon"])
-        flights = dispatch(self._flights(points), 0.0, self.combine)
-        flown = np.zeros_like(volumes.between_cells)
-        if fly_deferred and flights and flown.size:
-            factor = scenario.service.air_fill_factor
-            flights, flown = fill_aircraft(flights, volumes, self._spare_capacity(), factor)
-        by_air = np.zeros_like(volumes.deferred)
-        rows = volumes.cell >= 0
-        for side in range(2):
-            share = flown.sum(axis=side) / np.maximum(volumes.between_cells.sum(axis=side), 1e-300)
-            by_air[side, rows] = volumes.deferred[side, rows] * share[volumes.cell[rows]]
-        air, ground = volumes.express + by_air, volumes.deferred - by_air
-        work = [
-            *self._trucks(points, "airport", air, volumes.express),
-            *self._trucks(points, "breakbulk", ground, 0 * ground),
-            *self._trailers(points, volumes.between_cells - flown),
-        ]
-        schedules = flights + dispatch(work, scenario.terminals.holding_cost, self.combine)
-        empties = self._empties(points, schedules)
-        return Linehaul(schedules, empties, air, ground, float(flown.sum()))
+        scenario = self.stations.scenario
+        (traffic, waves), at_hubs = self._direct, self._at_hubs
+        if fly_deferred and at_hubs:
+            shortcuts = self.routing.shortcuts
+            at_hubs, paths = fill_aircraft(self.stations, at_hubs, traffic.paths, shortcuts)
+            traffic = self._traffic(paths, waves)[0]
+        traffic = self._timed(traffic, at_hubs)
+        others = self._dispatch(traffic, ~traffic.lanes.at_hub, scenario.terminals.holding_cost)
+        schedules = at_hubs + others
+        empties = empty_moves(self.stations, schedules, self.moves)
+        return Linehaul(self._timed(traffic, others), self.volumes, schedules, empties)
 
-    def _spare_capacity(self) -> Array:
-        by_kind = (
-            self.terminals["kind"].map(self.scenario.sites.capacity.model_dump()).astype(float)
+    @cached_property
+    def _rules(self) -> Rules:
+        scenario = self.stations.scenario
+        return Rules(
+            shortest_flight=SHORTEST_FLIGHT * self.routing.shortcuts,
+            home_nightly=scenario.timetable.late_cost > 0,
+            most_stops=self.most_stops,
         )
-        capacity = self.terminals["site_capacity"].astype(float).fillna(by_kind).fillna(np.inf)
-        express = self.volumes.at_parents("airport", self.volumes.express).sum(axis=0)
-        express[(self.terminals["kind"] == "hub").to_numpy()] = express.sum()
-        return np.asarray(np.maximum(capacity.to_numpy() - express, 0))
 
-    def _vehicle(self, component: str) -> Vehicle:
-        vehicle: Vehicle = getattr(self.scenario.vehicles, VEHICLES[component])
-        return vehicle
+    @cached_property
+    def _direct(self) -> tuple[Traffic, Array]:
+        return self._traffic(self.routing.paths, None)
 
-    def _distances(self, points: Array, component: str) -> Array:
-        straight = geo.distance_matrix(points, points, self.scenario.earth_radius)
-        return straight * self._vehicle(component).circuity
+    @cached_property
+    def _at_hubs(self) -> list[Schedule]:
+        traffic = self._direct[0]
+        return self._dispatch(traffic, traffic.lanes.at_hub, 0.0)
 
-    def _shipments(
-        self, points: Array, component: str, side: str, depot: int, parcels: Array, express: Array
-    ) -> list[Shipments]:
-        """A depot's work, from the parcels for every terminal. The list is empty if it has none."""
-        stops: Index = np.flatnonzero(parcels > NOTHING)
-        if not len(stops):
+    def _traffic(self, paths: Paths, waves: Array | None) -> tuple[Traffic, Array]:
+        """The paths on vehicles that make one stop each, and the waves that they keep."""
+        stations = self.stations
+        pool = None if stations.scenario.strategy == "full" else paths.service
+        lanes, legs = lanes_of(stations, paths.calls, pool, self.routing.trucked)
+        loads = lane_loads(lanes, legs, paths, self.volumes)
+        if (barred := np.isinf(loads.lanes.direct.hours)).any():
+            ends = stations.ids[[loads.lanes.source[barred][0], loads.lanes.target[barred][0]]]
+            raise InputError(
+                f'The plan needs the lane from "{ends[0]}" to "{ends[1]}", which is forbidden. '
+                "Allow it in travel.table, or set paths.shortcuts = true for other ways."
+            )
+        hours = run_hours(loads)
+        waves = clock.best_waves(lanes, hours, legs, paths) if waves is None else waves
+        return Traffic(paths, lanes, legs, loads, clock.direct_times(lanes, hours, waves)), waves
+
+    def _dispatch(self, traffic: Traffic, moving: Mask, holding_cost: float) -> list[Schedule]:
+        if not moving.any():
             return []
-        shipments = Shipments(
-            component=component,
-            vehicle=self._vehicle(component),
-            side=side,
-            depot=depot,
-            stops=stops,
-            distances=self._distances(points[[depot, *stops]], component),
-            parcels=parcels[stops],
-            express=express[stops],
-            sizes=np.maximum(parcels[stops], self.scenario.peak * express[stops]),
-            max_headway=getattr(self.scenario.service.max_headway, component, 1.0),
-        )
-        return [shipments]
+        slack = np.full(len(moving), np.inf)
+        if self.stations.scenario.timetable.late_cost > 0:
+            slack = clock.slack(traffic.lanes, traffic.legs, traffic.paths, traffic.transit, moving)
+        chosen = moving[traffic.loads.path_lane]
+        work = depot_work(traffic.loads, chosen, traffic.times, slack, self._rules)
+        return dispatch(work, holding_cost, self.combine)
 
-    def _flights(self, points: Array) -> list[Shipments]:
-        express = self.volumes.at_parents("airport", self.volumes.express)
-        return [
-            shipments
-            for hub in np.flatnonzero(self.terminals["kind"] == "hub").tolist()
-            for side, parcels in zip(SIDES, express, strict=True)
-            for shipments in self._shipments(points, "long_haul_air", side, hub, parcels, parcels)
-        ]
+    def _timed(self, traffic: Traffic, schedules: list[Schedule]) -> Traffic:
+        served = lanes_served(traffic.lanes, self.volumes.end, schedules)
+        return replace(traffic, times=scheduled(traffic.times, schedules, served))
 
-    def _trucks(self, points: Array, kind: str, flow: Array, express: Array) -> list[Shipments]:
-        parent, component = self.volumes.parent[kind], f"access_{KIND_NETWORK[kind]}"
-        return [
-            shipments
-            for depot in np.unique(parent[parent >= 0]).tolist()
-            for row, side in enumerate(SIDES)
-            for shipments in self._shipments(
-                points, component, side, depot, flow[row] * (parent == depot), express[row]
-            )
-        ]
 
-    def _trailers(self, points: Array, between_cells: Array) -> list[Shipments]:
-        breakbulk = self.volumes.parent_of_cell("breakbulk")
-        work = []
-        for origin in np.unique(breakbulk).tolist():
-            sent = between_cells[breakbulk == origin].sum(axis=0) * (breakbulk != origin)
-            parcels = np.asarray(np.bincount(breakbulk, sent, len(points)), float)
-            work += self._shipments(
-                points, "long_haul_ground", "delivery", origin, parcels, 0 * parcels
-            )
-        return work
-
-    def _empties(self, points: Array, schedules: list[Schedule]) -> list[EmptyMove]:
-        """Trucks belong to their depot. Trailers are one fleet, and so are aircraft."""
-        fleets: dict[tuple[str, int], Array] = defaultdict(lambda: np.zeros(len(points)))
-        for schedule in schedules:
-            work = schedule.shipments
-            surplus = fleets[
-                work.component, -1 if work.component == "long_haul_ground" else work.depot
-            ]
-            for tour in schedule.tours:
-                outward = tour.per_day if work.side == "delivery" else -tour.per_day
-                surplus[work.depot] -= outward
-                surplus[work.stops[tour.stops[-1]]] += outward
-        empties = []
-        for (component, depot), surplus in fleets.items():
-            places = np.flatnonzero(np.abs(surplus) > NOTHING)
-            distances = self._distances(points[places], component)
-            moves = self.moves(surplus[places], distances)
-            rate = self._vehicle(component).cost_per_distance
-            for a, b in zip(*np.nonzero(moves > NOTHING), strict=True):
-                ends, distance = (int(places[a]), int(places[b])), float(distances[a, b])
-                home = depot if depot >= 0 else ends[0]
-                empties.append(
-                    EmptyMove(component, home, *ends, distance, distance * rate, moves[a, b])
-                )
-        return empties
+def without_idle_waits(linehaul: Linehaul) -> Linehaul:
+    """The last leg of every path leaves once its parcels are there. No parcel changes its day."""
+    traffic, served = linehaul.traffic, linehaul.served()
+    waits = clock.least_by_lane(
+        traffic.legs, traffic.transit.waits[:, :-1], len(traffic.lanes.source)
+    )
+    complete = traffic.times.departs - waits
+    schedules = [
+        leaving_early(schedule, complete[lanes])
+        for schedule, lanes in zip(linehaul.schedules, served, strict=True)
+    ]
+    traffic = replace(traffic, times=scheduled(traffic.times, schedules, served))
+    return replace(linehaul, traffic=traffic, schedules=schedules)

@@ -1,40 +1,65 @@
-"""The parcels at each terminal, and the deferred parcels between them."""
+"""The parcels at each consolidation terminal, and between them."""
 
 from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
 
-from ...data.inputs import flows_between
+from ...data.inputs import Inputs, flows_between
 from ...data.terms import NETWORK_SERVICES, SERVICES, SIDES, Array, Index, parcels_column
-from ..layout import Layout
+from .stations import CONSOLIDATION, Stations
+
+MOST_ENDS = 1_000  # consolidation terminals up to which each has paths of its own
 
 
 @dataclass(frozen=True)
 class Volumes:
-    """Arrays over the rows of the terminal table. Flows have a row for each side."""
+    """Paths run between ends. An end is a terminal, or the first of a group of terminals."""
 
-    express: Array  # at consolidation terminals
-    deferred: Array
-    parent: dict[str, Index]  # by kind; -1 where there is none
-    cell: Index  # shared by the terminals that have both parents in common; -1 without deferred
-    between_cells: Array  # deferred parcels a day
+    handled: Array  # by service, side and terminal
+    end: Index  # of each terminal; one above the lowest tier is its own
+    ends: Index
+    between: Array  # parcels a day by service, from one of `ends` to another
 
-    def at_parents(self, kind: str, flow: Array) -> Array:
-        """A flow at consolidation terminals, summed at their parents of one kind."""
-        parent = self.parent[kind]
-        rows = parent >= 0
-        return np.stack([np.bincount(parent[rows], side[rows], len(parent)) for side in flow])
-
-    def parent_of_cell(self, kind: str) -> Index:
-        parents = np.zeros(len(self.between_cells), np.intp)
-        parents[self.cell[self.cell >= 0]] = self.parent[kind][self.cell >= 0]
-        return parents
+    @property
+    def grouped(self) -> bool:
+        return bool((self.end != np.arange(len(self.end))).any())
 
 
 def assigned_parcels(zones: pd.DataFrame, assignments: pd.DataFrame) -> dict[str, Array]:
     """By service: the parcels of each side (rows) that each assignment (columns) stands for."""
+    return _assigned(zones, assignments, pd.Index(zones["id"]).get_indexer(assignments["zone"]))
+
+
+def terminal_volumes(
+    stations: Stations, assignments: pd.DataFrame, inputs: Inputs, most_ends: int = MOST_ENDS
+) -> Volumes:
+    """Beyond `most_ends`, terminals with the same parents and time zone share their paths."""
+    zones, count = inputs.zones, len(stations.ids)
     zone = pd.Index(zones["id"]).get_indexer(assignments["zone"])
+    served_by = stations.ids.get_indexer(assignments["terminal"])
+    parcels = _assigned(zones, assignments, zone)
+    handled = [[np.bincount(served_by, side, count) for side in parcels[s]] for s in SERVICES]
+
+    end, lowest = np.arange(count), np.flatnonzero(stations.kind == CONSOLIDATION)
+    if len(lowest) > most_ends:
+        keys = np.column_stack([stations.airport, stations.breakbulk, stations.utc_offset])[lowest]
+        _, first, group = np.unique(keys, axis=0, return_index=True, return_inverse=True)
+        end[lowest] = lowest[first][group.ravel()]
+    ends, cell = np.unique(end[served_by], return_inverse=True)
+
+    between = []
+    tables = {"express_group": inputs.express_flows, "flow_group": inputs.flows}
+    for service, (column, flows) in zip(SERVICES, tables.items(), strict=True):
+        parts = pd.DataFrame({"flow_group": zones[column].to_numpy()[zone], "cell": cell})
+        receivers, senders = (parts.assign(parcels=side) for side in parcels[service])
+        matrix = flows_between(flows, senders, receivers)
+        # The zones say how many parcels there are, and the flows only where they go.
+        between.append(matrix * (parcels[service][0].sum() / (matrix.sum() or 1.0)))
+    return Volumes(np.array(handled, float), end, ends, np.array(between))
+
+
+def _assigned(zones: pd.DataFrame, assignments: pd.DataFrame, zone: Index) -> dict[str, Array]:
     parcels = {}
     for service in SERVICES:
         networks = [name for name, services in NETWORK_SERVICES.items() if service in services]
@@ -42,27 +67,3 @@ def assigned_parcels(zones: pd.DataFrame, assignments: pd.DataFrame) -> dict[str
         columns = [parcels_column(service, side) for side in SIDES]
         parcels[service] = zones[columns].to_numpy(float)[zone].T * share
     return parcels
-
-
-def terminal_volumes(layout: Layout, zones: pd.DataFrame, flows: pd.DataFrame) -> Volumes:
-    terminals, assignments = layout.terminals, layout.assignments
-    ids = pd.Index(terminals["id"])
-    served_by = ids.get_indexer(assignments["terminal"])
-    parcels = assigned_parcels(zones, assignments)
-    express, deferred = (
-        np.array([np.bincount(served_by, side, len(ids)) for side in parcels[service]], float)
-        for service in SERVICES
-    )
-    parent = {kind: ids.get_indexer(terminals[kind]) for kind in ("airport", "breakbulk")}
-    cell = np.full(len(ids), -1, np.intp)
-    grounded = (parent["breakbulk"] >= 0) & deferred.any(axis=0)
-    if not grounded.any():
-        return Volumes(express, deferred, parent, cell, np.zeros((0, 0)))
-    pairs = parent["breakbulk"] * (len(ids) + 1) + parent["airport"] + 1
-    cell[grounded] = np.unique(pairs[grounded], return_inverse=True)[1]
-    group = zones["flow_group"].to_numpy()[pd.Index(zones["id"]).get_indexer(assignments["zone"])]
-    parts = pd.DataFrame({"flow_group": group, "cell": cell[served_by]})
-    receivers, senders = (
-        parts.assign(parcels=side)[parts["cell"] >= 0] for side in parcels["deferred"]
-    )
-    return Volumes(express, deferred, parent, cell, flows_between(flows, senders, receivers))

@@ -4,60 +4,56 @@ import numpy as np
 import pandas as pd
 
 from ...continuous.system import bits
-from ...data.scenario.settings import Scenario
-from ...data.terms import Array
+from ...data.terms import KINDS, SIDES, Array
 from ..operations.linehaul import Linehaul
-from ..operations.volumes import Volumes
+from ..operations.stations import AIRPORT, BREAKBULK, CONSOLIDATION, HUB
 
 
-def terminal_costs(
-    terminals: pd.DataFrame,
-    volumes: Volumes,
-    vans: pd.DataFrame,
-    linehaul: Linehaul,
-    scenario: Scenario,
-) -> pd.DataFrame:
-    """`delivered`, `picked_up` and `cost` for each terminal. `vans` is as `plan_vans` gives it."""
-    prices, kind = scenario.terminals, terminals["kind"].to_numpy()
-    air = volumes.at_parents("airport", linehaul.air)
-    flow = (
-        volumes.express + volumes.deferred + air + volumes.at_parents("breakbulk", linehaul.ground)
-    )
-    flow[:, kind == "hub"] = air.sum(axis=1, keepdims=True)
-    delivered, picked_up = flow
+def terminal_costs(terminals: pd.DataFrame, vans: pd.DataFrame, linehaul: Linehaul) -> pd.DataFrame:
+    """`delivered`, `picked_up` and `cost` for each terminal. `vans` is as `plan_vans` gives it.
 
-    depot = pd.Index(terminals["id"]).get_indexer(vans["terminal"])
+    A parent counts the parcels on its own trucks, and a hub those on its own lanes.
+    """
+    stations, lanes = linehaul.stations, linehaul.traffic.lanes
+    prices, kind, count = stations.scenario.terminals, stations.kind, len(stations.kind)
+    depot = stations.ids.get_indexer(vans["terminal"])
 
     def at_depots(values: pd.Series) -> Array:
-        return np.asarray(np.bincount(depot, values.to_numpy(), len(kind)), float)
+        return np.asarray(np.bincount(depot, values.to_numpy(), count), float)
 
-    waiting = at_depots(vans["parcels"] * vans["headway"]) + air.sum(axis=0)  # a day for the flight
-    for schedule in linehaul.schedules:
-        if schedule.shipments.component != "long_haul_air":
-            waiting[schedule.shipments.depot] += schedule.waiting
-
-    # Deliveries are sorted by van tour or by child; pickups by service, breakbulk or airport.
-    outward = at_depots(vans["tours"] * vans["headway"] * (vans["side"] == "delivery"))
-    for parent in volumes.parent.values():
-        outward += np.bincount(parent[parent >= 0], minlength=len(kind))
-    inward = np.select(
-        [kind == "consolidation", kind == "breakbulk", kind == "hub"],
-        [
-            1 + (terminals["network"] == "both"),
-            (kind == "breakbulk").sum(),
-            (kind == "airport").sum(),
-        ],
+    flow, waiting = (
+        linehaul.volumes.handled.sum(axis=0),
+        at_depots(vans["parcels"] * vans["headway"]),
     )
-    if not (volumes.express.any() and volumes.deferred.any()):
-        inward[kind == "consolidation"] = 1
+    for schedule in linehaul.schedules:
+        work = schedule.shipments
+        if work.component.startswith("access") or kind[work.depot] == HUB:
+            flow[SIDES.index(work.side), work.depot] += work.parcels.sum()
+        if work.component != "long_haul_air":
+            waiting[work.depot] += schedule.waiting
+    delivered, picked_up = flow
+    waiting += (delivered + picked_up) * (kind == AIRPORT)  # a day for the flight
+
+    # Deliveries are sorted by van tour or by child; pickups by the lane on which they go on.
+    outward = at_depots(vans["tours"] * vans["headway"] * (vans["side"] == "delivery"))
+    outward += stations.children()
+    parents = (stations.airport >= 0).astype(float) + (stations.breakbulk >= 0)
+    inward = np.select(
+        [kind == CONSOLIDATION, kind == BREAKBULK, kind == HUB],
+        [parents, (kind == BREAKBULK).sum(), (kind == AIRPORT).sum()],
+    )
+    shortcuts = np.unique((lanes.source * count + lanes.target)[lanes.shortcut])
+    inward += np.bincount(shortcuts // count, minlength=count)
+    calls = linehaul.paths.calls
+    inward[np.unique(calls[calls[:, 1] < 0, 0])] += 1  # the parcels that stay
 
     def rate(name: str) -> Array:
-        return np.array([getattr(getattr(prices, one), name) for one in kind], float)
+        return np.array([getattr(getattr(prices, one), name) for one in KINDS], float)[kind]
 
     own_fixed = terminals["site_fixed_cost"].to_numpy(float, na_value=np.nan)
     cost = (
         np.where(np.isnan(own_fixed), rate("fixed_cost"), own_fixed)
-        + (picked_up + delivered * (kind != "hub")) * rate("handling_cost")
+        + (picked_up + delivered * (kind != HUB)) * rate("handling_cost")
         + waiting * prices.holding_cost
         + (delivered * bits(outward) + picked_up * bits(inward)) * prices.sort_cost
     )

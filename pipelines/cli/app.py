@@ -1,6 +1,5 @@
 """The command line. Exit status: 0 done, 1 a check failed, 2 bad input."""
 
-import io
 import os
 import signal
 import sys
@@ -9,7 +8,6 @@ from typing import Annotated
 
 import typer
 
-from ...data.errors import InputError
 from .options import (
     Demand,
     Effort,
@@ -23,6 +21,7 @@ from .options import (
     Settings,
     Workers,
 )
+from .streams import guarded_streams
 
 app = typer.Typer(
     help="Design a parcel network from demand data, then prove its cost by routing vehicles.",
@@ -160,11 +159,5 @@ def main() -> None:
     # Our matrices are small, and threads that wait for them would take cores from the workers.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     signal.signal(signal.SIGTERM, lambda number, _: sys.exit(128 + number))  # so that we tidy up
-    for stream in (sys.stdout, sys.stderr):
-        if isinstance(stream, io.TextIOWrapper):
-            stream.reconfigure(errors="replace")
-    try:
+    with guarded_streams():
         app(prog_name="parcelnet")
-    except InputError as error:
-        print(f"Error: {error}", file=sys.stderr)
-        sys.exit(2)

@@ -81,7 +81,11 @@ def with_changes(scenario: Scenario, changes: Mapping[str, Any]) -> Scenario:
     """The changed scenario. Paths become absolute, so that a kept plan can find its files."""
 
     def settled(key: str, value: Any) -> Any:
-        is_path = key in PATH_KEYS and isinstance(value, str) and value not in ("real", "anywhere")
+        is_path = (
+            key in PATH_KEYS
+            and isinstance(value, str)
+            and value not in ("cargo", "real", "anywhere")
+        )
         return str(Path(value).expanduser().absolute()) if is_path else value
 
     return scenario.replace({key: settled(key, value) for key, value in changes.items()})

@@ -11,9 +11,10 @@ from ...data.errors import InputError
 from ...data.scenario.settings import Scenario
 from ..cli.console import tell
 from ..plan import Plan, require_plan_folder
+from ..store.contents import holds_plan
 from ..store.csv_files import write_csv
-from ..store.folder import holds_plan
-from ..store.replacing import finish_replacing, replacing, require_writable
+from ..store.guards import require_writable
+from ..store.replacing import finish_replacing, replacing
 
 MANIFEST = "comparison.json"  # names the files that are ours to replace
 FILES = ("comparison.csv", "report.html", "sensitivity.csv", "stress.csv", "closures.csv")

@@ -7,10 +7,8 @@ import numpy as np
 import pandas as pd
 import shapely
 
-from ...continuous.vans import van_fleets
 from ...data.terms import KINDS, SERVICES, Mask
 from ...discretize.network import Network
-from ...discretize.pricing.vans import plan_vans
 from ...validate.result import Validation
 from . import words
 from .costs import cost_table, district_chart
@@ -98,11 +96,5 @@ def _placeable(network: Network) -> Network:
 
 def _planned_vans(network: Network) -> pd.DataFrame:
     """Tours a day and headways by terminal and side. Routing samples too few to tell them."""
-    zones, scenario = network.zones, network.scenario
-    try:
-        with np.errstate(all="ignore"):
-            vans = plan_vans(van_fleets(zones, scenario), zones, network.assignments, scenario)
-    except (ValueError, ArithmeticError):  # the zones are too damaged to price
-        return pd.DataFrame({name: [] for name in ("terminal", "side", "tours", "headway")})
-    by_depot = vans.groupby(["terminal", "side"], as_index=False)
+    by_depot = network.vans.groupby(["terminal", "side"], as_index=False)
     return by_depot.agg(tours=("tours", "sum"), headway=("headway", "max"))

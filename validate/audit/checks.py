@@ -9,7 +9,19 @@ import numpy as np
 
 from ...discretize.network import Network
 from ..result import Check, Validation
-from . import accuracy, costs, flows, geometry, limits, routed_flows, tables, vans
+from . import (
+    accuracy,
+    costs,
+    flows,
+    geometry,
+    limits,
+    paths,
+    routed_flows,
+    tables,
+    timetable,
+    tours,
+    vans,
+)
 from . import routes as audit_routes
 from .findings import Findings
 
@@ -17,7 +29,10 @@ PLAN_CHECKS = (
     tables.references,
     tables.demand,
     flows.conservation,
-    flows.paths,
+    paths.paths,
+    tours.tours,
+    timetable.timetable,
+    timetable.connections,
     limits.airport_radius,
     limits.capacities,
     limits.max_distance,
@@ -41,6 +56,7 @@ ROUTING_CHECKS = (
     routed_flows.routed_terminal_costs,
     routed_flows.deferred_by_air,
     routed_flows.vehicle_balance,
+    timetable.routed_timetable,
     accuracy.certificate,
     accuracy.local_interval,
     accuracy.continuous_accuracy,

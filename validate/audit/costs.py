@@ -3,13 +3,25 @@
 import numpy as np
 import pandas as pd
 
-from ...continuous.vans import van_fleets
 from ...data.terms import COMPONENTS, KINDS, PARENTS, SERVICES, TRANSPORT
-from ...discretize.network import Network, inputs_of, layout_of
-from ...discretize.pricing.costing import price_network
-from ...discretize.pricing.vans import plan_vans
-from .findings import Findings, by_id, by_zone, vehicle_values
-from .flows import throughput
+from ...discretize.network import Network
+from .findings import Findings, by_id, by_zone
+from .flows import staying, throughput
+from .tours import by_run, keep_rates
+
+# The cost component of each vehicle, level and network. Vans may be on any network.
+WORK = {
+    "van local": "local",
+    "van empty": "repositioning",
+    "truck access air": "access_air",
+    "truck access ground": "access_ground",
+    "truck empty air": "repositioning",
+    "truck empty ground": "repositioning",
+    "aircraft long_haul air": "long_haul_air",
+    "aircraft empty air": "long_haul_empties",
+    "trailer long_haul ground": "long_haul_ground",
+    "trailer empty ground": "long_haul_empties",
+}
 
 
 def cost_totals(found: Findings, network: Network) -> str:
@@ -30,15 +42,9 @@ def require_total(found: Findings, stage: str, costs: dict[str, float]) -> None:
 
 def terminal_costs(found: Findings, network: Network) -> str:
     stated = by_id(network.terminals)["cost"]
-    expected = cost_of_terminals(network, network.lanes, planned_vans(network))
+    expected = cost_of_terminals(network, network.lanes, network.vans)
     found.equal("Terminal costs against their flows and prices", stated, expected)
     return "Each terminal's cost is its fixed cost, and handling, holding and sorting its flows."
-
-
-def planned_vans(network: Network) -> pd.DataFrame:
-    """The vans' tours and headways: all that the terminal costs take from the planner's code."""
-    zones, scenario = network.zones, network.scenario
-    return plan_vans(van_fleets(zones, scenario), zones, network.assignments, scenario)
 
 
 def cost_of_terminals(network: Network, lanes: pd.DataFrame, vans: pd.DataFrame) -> pd.Series:
@@ -50,9 +56,10 @@ def cost_of_terminals(network: Network, lanes: pd.DataFrame, vans: pd.DataFrame)
     def at(amounts: pd.Series, terminal: pd.Series) -> pd.Series:
         return amounts.groupby(terminal.to_numpy()).sum().reindex(kind.index, fill_value=0.0)
 
-    # A truck's wait is charged at the upper end of its lane, and a trailer's where it starts.
+    # A wait is charged where the vehicle belongs: to a parent, a hub, or a trailer's start.
     road = lanes[lanes["vehicle"] != "aircraft"]
-    payer = road["source"].where(road["source"].map(kind) != "consolidation", road["target"])
+    feeder = (road["level"] == "access") & (road["source"].map(kind) == "consolidation")
+    payer = road["source"].mask(feeder | (road["target"].map(kind) == "hub"), road["target"])
     parcel_days = (
         at(vans["parcels"] * vans["headway"], vans["terminal"])
         + at(road["parcels"] * road["headway"], payer)
@@ -62,15 +69,16 @@ def cost_of_terminals(network: Network, lanes: pd.DataFrame, vans: pd.DataFrame)
     delivery_classes = at(tours["tours"] * tours["headway"], tours["terminal"]) + sum(
         at(terminals[parent].notna(), terminals[parent]) for parent in PARENTS
     )
-    both_services = all(network.zones[service].sum() > 0 for service in SERVICES)
-    pickup_classes = kind.map(
-        {
-            "consolidation": 1,
-            "airport": 1,
-            "breakbulk": (kind == "breakbulk").sum(),
-            "hub": (kind == "airport").sum(),
-        }
-    ).mask((terminals["network"] == "both") & both_services, 2)
+    lowest = (road["source"].map(kind) == "consolidation") | (
+        road["target"].map(kind) == "consolidation"
+    )
+    pickup_classes = (
+        terminals[list(PARENTS)].notna().sum(axis=1)
+        + (kind == "breakbulk") * (kind == "breakbulk").sum()
+        + (kind == "hub") * (kind == "airport").sum()
+        + at(lowest & (road["vehicle"] == "trailer"), road["source"])
+        + (staying(network, *SERVICES) > 0)
+    )
     bits = delivered * np.log2(delivery_classes.clip(1)) + picked_up * np.log2(
         pickup_classes.clip(1)
     )
@@ -88,33 +96,27 @@ def cost_of_terminals(network: Network, lanes: pd.DataFrame, vans: pd.DataFrame)
 
 
 def transport_costs(found: Findings, network: Network) -> str:
+    tours, vans, lanes = by_run(network.tours), network.vans, network.lanes
+    keep_rates(found, network, tours)
+    sums = component_costs(found, tours)
+    found.equal(
+        "Lanes' costs against their tours'",
+        lanes["cost"].groupby(lanes["level"] + "_" + lanes["network"]).sum(),
+        sums.drop(["repositioning", "long_haul_empties"], errors="ignore"),
+    )
+    by_van = pd.Series({"local": vans["cost"].sum(), "repositioning": vans["empty_cost"].sum()})
     stated = pd.Series(network.costs["planned"])[list(TRANSPORT)]
-    _within_bounds(found, network, stated)
-    inputs = inputs_of(network)
-    priced = price_network(layout_of(network), inputs, van_fleets(network.zones, network.scenario))
-    again = pd.Series(priced.costs)[list(TRANSPORT)]
-    found.equal("Planned transport against the same sites priced again", stated, again)
-    return "The stored sites price to the planned transport cost, within the bounds of its lanes."
+    what = "Planned transport against the sums over its tours and van work"
+    found.equal(what, stated, sums.add(by_van, fill_value=0))
+    return "Each tour costs its legs at its vehicle's rates, and the tours add up to the plan."
 
 
-def _within_bounds(found: Findings, network: Network, stated: pd.Series) -> None:
-    """Without the planner's pricing: no cheaper than full vehicles, nor dearer than direct runs."""
-    lanes = network.lanes
-
-    def rate(name: str) -> pd.Series:
-        return vehicle_values(lanes["vehicle"], name, network.scenario)
-
-    def cost(runs: pd.Series) -> pd.Series:
-        each = (
-            runs * lanes["distance"] * rate("cost_per_distance")
-            + lanes["departures"] * rate("cost_per_stop")
-            + lanes["parcels"] * rate("cost_per_parcel")
-        )
-        return each.groupby(lanes["level"] + "_" + lanes["network"]).sum()
-
-    least, most = cost(lanes["parcels"] / rate("capacity")), cost(lanes["departures"])
-    found.at_most("Full vehicles would cost more than is planned", least, stated[least.index])
-    found.at_most("Planned transport costs more than direct runs", stated[most.index], most)
+def component_costs(found: Findings, runs: pd.DataFrame) -> pd.Series:
+    """The cost a day of these tours or routes, by component."""
+    work = runs["vehicle"] + " " + runs["level"]
+    component = work.where(runs["vehicle"] == "van", work + " " + runs["network"]).map(WORK)
+    found.none("Routes of a vehicle that does no such work", component.isna())
+    return (runs["cost"] * runs["per_day"]).groupby(component).sum()
 
 
 def cost_to_serve(found: Findings, network: Network) -> str:

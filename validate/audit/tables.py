@@ -47,6 +47,9 @@ def references(found: Findings, network: Network) -> str:
         ("Footprints of unknown pieces", network.footprints.index, pieces["piece"]),
         ("Flows from unknown groups", network.flows["origin"], zones["flow_group"]),
         ("Flows to unknown groups", network.flows["destination"], zones["flow_group"]),
+        ("Paths from unknown terminals", network.paths["origin"].unique(), terminals.index),
+        ("Paths to unknown terminals", network.paths["destination"].unique(), terminals.index),
+        ("Tours of unknown terminals", network.tours["depot"], terminals.index),
     ]:
         found.none(what, pd.Series(~_among(named, known), pd.Index(named)))
 
@@ -62,6 +65,7 @@ def references(found: Findings, network: Network) -> str:
         ("Zones", zones, ["area", "population", *ZONE_AMOUNTS]),
         ("Assignments", pieces, ["area", "share", "distance", "delivered", "picked_up", "cost"]),
         ("Flows", network.flows, ["parcels"]),
+        ("Paths", network.paths, ["parcels", "hours", "days"]),
         ("Costs", pd.DataFrame(network.costs), ["continuous", "planned"]),
     ]:
         require_amounts(found, name, table[columns])

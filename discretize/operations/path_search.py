@@ -1,0 +1,248 @@
+"""A path for each commodity, where lanes are paid for by the vehicle: fixed-charge network design.
+
+    minimise   Σ_c parcels_c · unit(c, its option)  +  Σ_lanes vehicles(load) · run cost
+
+The search is an iterated local search. Its moves send one commodity another way, fill a shortcut
+with the commodities that gain most by it, or drain a lane of those that lose least.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ...data.terms import Array, Index, Mask
+from ..compiled import compiled
+
+PART_LOAD = 0.4  # of a vehicle, left empty on a lane whose last load may share a tour
+DRAINED = 3.0  # vehicles up to which such a lane is worth trying without
+OVERFLOW = 1e7  # cost of a parcel beyond a terminal's capacity
+PASSES = 3
+GAIN = 1e-6
+
+
+class Options(NamedTuple):
+    """The ways that each commodity can go."""
+
+    legs: Index  # by option and pair of ends: the lane of each leg, then -1
+    pair: Index  # by commodity
+    offset: Index  # added to its lanes, where it has vehicles of its own
+    parcels: Array
+    express: Array  # the room to hold for its express
+    unit: Array  # by commodity and option: cost a parcel, vehicles apart; infinite if barred
+    linear: Array  # the same with the vehicles, as if all were full
+
+
+class Prices(NamedTuple):
+    """By lane, but for the last two, which are by terminal."""
+
+    run: Array  # cost a day of one vehicle in each cycle
+    room: Array  # parcels a day that this carries
+    holding: Array  # cost a day of a parcel a day, with one vehicle in each cycle
+    whole: Mask  # no load shares a tour
+    sorter: Index  # the terminal that sorts for a shortcut; -1 for another lane
+    counted: Index  # the terminal whose capacity the load counts against, or -1
+    sorting: Array  # cost a day of one more bit
+    capacity: Array
+
+
+class State(NamedTuple):
+    choice: Index  # by commodity
+    lanes: Array  # by lane: its commodities, parcels, express room and cost
+    classes: Array  # by terminal: the destinations that it sorts for
+    handled: Array
+
+
+@compiled()
+def _carry(options: Options, prices: Prices, state: State, c: int, sign: float) -> float:
+    """Put a commodity on its chosen option, or take it off. Returns the change in cost."""
+    option, parcels, lanes = state.choice[c], sign * options.parcels[c], state.lanes
+    change = parcels * options.unit[c, option]
+    for place in range(options.legs.shape[2]):
+        leg = options.legs[option, options.pair[c], place]
+        if leg < 0:
+            break
+        lane = leg + options.offset[c]
+        lanes[lane, 0] += sign
+        lanes[lane, 1] += parcels
+        lanes[lane, 2] += sign * options.express[c]
+        cost = 0.0
+        if lanes[lane, 0] > 0:
+            loads = max(lanes[lane, 1], lanes[lane, 2]) / prices.room[lane]
+            vehicles = max(np.ceil(loads - 1e-9) if prices.whole[lane] else loads + PART_LOAD, 1.0)
+            cost = vehicles * prices.run[lane] + lanes[lane, 1] * prices.holding[lane] / vehicles
+        change += cost - lanes[lane, 3]
+        lanes[lane, 3] = cost
+        sorter, terminal = prices.sorter[lane], prices.counted[lane]
+        if sorter >= 0 and lanes[lane, 0] == (sign > 0):
+            classes = state.classes[sorter]
+            change += prices.sorting[sorter] * np.log2((classes + sign) / classes)
+            state.classes[sorter] += sign
+        if terminal >= 0:
+            over = state.handled[terminal] - prices.capacity[terminal]
+            change += OVERFLOW * (max(over + parcels, 0.0) - max(over, 0.0))
+            state.handled[terminal] += parcels
+    return float(change)
+
+
+@compiled()
+def _move(options: Options, prices: Prices, state: State, c: int, option: int) -> float:
+    change = _carry(options, prices, state, c, -1.0)
+    state.choice[c] = option
+    return change + _carry(options, prices, state, c, 1.0)
+
+
+@compiled(inline="always")
+def _takes(options: Options, c: int, option: int, lane: int) -> bool:
+    for place in range(options.legs.shape[2]):
+        leg = options.legs[option, options.pair[c], place]
+        if leg >= 0 and leg + options.offset[c] == lane:
+            return True
+    return False
+
+
+@compiled()
+def _best_other(
+    options: Options, prices: Prices, state: State, c: int, barred: int
+) -> tuple[int, float]:
+    """A commodity's cheapest other option that avoids a lane, and the change in cost."""
+    own, best, least = state.choice[c], -1, np.inf
+    freed = _carry(options, prices, state, c, -1.0)
+    for option in range(options.unit.shape[1]):
+        if option == own or options.unit[c, option] * options.parcels[c] + freed >= least:
+            continue
+        if not _takes(options, c, option, barred):
+            state.choice[c] = option
+            change = freed + _carry(options, prices, state, c, 1.0)
+            _carry(options, prices, state, c, -1.0)
+            if change < least:
+                best, least = option, change
+    state.choice[c] = own
+    _carry(options, prices, state, c, 1.0)
+    return best, least
+
+
+@compiled()
+def _best_prefix(
+    options: Options, prices: Prices, state: State, members: Index, wanted: Index, lane: int
+) -> float:
+    """Move the members in turn, and keep the best point reached.
+
+    Each takes its `wanted` option or, for -1, the best that avoids the lane.
+    """
+    before = state.choice[members]
+    total, least, kept = 0.0, -GAIN, 0
+    for step in range(len(members)):
+        c, option = members[step], wanted[step]
+        if option < 0:
+            option = _best_other(options, prices, state, c, lane)[0]
+        if option >= 0:
+            total += _move(options, prices, state, c, option)
+        if total < least:
+            least, kept = total, step + 1
+    for step in range(kept, len(members)):
+        _move(options, prices, state, members[step], before[step])
+    return least if kept else 0.0
+
+
+@compiled()
+def _reprice(
+    options: Options, prices: Prices, state: State, lane: int, users: Index, ways: Index
+) -> float:
+    """Fill a lane, and then drain it. `users` can take it by the options in `ways`."""
+    change, full_rate = 0.0, prices.run[lane] / prices.room[lane]
+    for draining in (False, True):
+        if draining and state.lanes[lane, 0] == 0:
+            break
+        rows, gains, count, hope = np.empty(len(users), np.intp), np.empty(len(users)), 0, 0.0
+        for row in range(len(users)):
+            c = users[row]
+            own = state.choice[c]
+            if draining and own == ways[row]:
+                gains[count] = options.linear[c, own] - options.linear[c].min()
+            elif not draining and own != ways[row] and prices.sorter[lane] >= 0:
+                gains[count] = options.linear[c, own] - options.linear[c, ways[row]] + full_rate
+                if gains[count] <= 0:
+                    continue
+                hope += gains[count] * options.parcels[c]
+            else:
+                continue
+            rows[count], count = row, count + 1
+        if count and (draining or state.lanes[lane, 0] > 0 or hope > prices.run[lane] / 2):
+            order = rows[np.argsort(-gains[:count], kind="mergesort")]
+            wanted = np.full(count, -1) if draining else ways[order]
+            change += _best_prefix(options, prices, state, users[order], wanted, lane)
+    return change
+
+
+@compiled()
+def _users(options: Options, prices: Prices, tried: Mask) -> tuple[Index, Index, Index]:
+    """For each lane that is tried: where its run begins, of commodities and their options."""
+    starts = np.zeros(len(prices.run) + 2, np.intp)
+    users, ways = np.empty(0, np.intp), np.empty(0, np.intp)
+    for filling in (False, True):
+        for c in range(len(options.pair)):
+            for option in range(options.unit.shape[1]):
+                for place in range(options.legs.shape[2] * (options.unit[c, option] < np.inf)):
+                    lane = options.legs[option, options.pair[c], place]
+                    if lane >= 0 and tried[lane + options.offset[c]]:
+                        at = lane + options.offset[c] + 2 - filling
+                        if filling:
+                            users[starts[at]], ways[starts[at]] = c, option
+                        starts[at] += 1
+        if not filling:
+            starts = np.cumsum(starts)
+            users, ways = np.empty(starts[-1], np.intp), np.empty(starts[-1], np.intp)
+    return starts, users, ways
+
+
+@compiled()
+def _descend(options: Options, prices: Prices, state: State, small: bool) -> float:
+    loads = state.lanes[:, 1] / prices.room
+    tried = (prices.sorter >= 0) | ((loads > 0) & (prices.whole | (loads <= DRAINED)))
+    starts, users, ways = _users(options, prices, tried)
+    total = 0.0
+    for _ in range(PASSES):
+        before, crowded = total, (state.handled > prices.capacity).any()
+        for lane in range(len(tried)):
+            first, last = starts[lane], starts[lane + 1]
+            # One commodity alone, on a closed lane, seldom pays for a vehicle.
+            hope = 0.0
+            for row in range(first, last):
+                c = users[row]
+                hope += options.parcels[c] * options.linear[c, state.choice[c]]
+            if state.lanes[lane, 0] > 0 or hope > prices.run[lane] / 2:
+                total += _reprice(options, prices, state, lane, users[first:last], ways[first:last])
+        for c in range(len(options.pair) if small or crowded else 0):
+            option, change = _best_other(options, prices, state, c, -1)
+            if change < -GAIN:
+                total += _move(options, prices, state, c, option)
+        if total > before - GAIN:
+            break
+    return total
+
+
+@compiled()
+def search(options: Options, prices: Prices, state: State, kicks: Array) -> float:
+    """Improve `state.choice`, which is all that the state holds at first. Returns the cost.
+
+    Each row of `kicks` is uniform random numbers, for one restart from the best choice so far.
+    """
+    count, ways = options.unit.shape
+    cost = 0.0
+    for c in range(count):
+        cost += _carry(options, prices, state, c, 1.0)
+    cost += _descend(options, prices, state, len(kicks) > 0)
+    best, least = state.choice.copy(), cost
+    for kick in kicks:
+        first, option = int(kick[0] * count), int(kick[1] * ways)
+        for step in range(2, len(kick)):
+            c = int(kick[step] * count) if kick[2] < 0.5 else (first + step) % count
+            if options.unit[c, option] < np.inf:
+                cost += _move(options, prices, state, c, option)
+        cost += _descend(options, prices, state, len(kicks) > 0)
+        if cost < least:
+            best, least = state.choice.copy(), cost
+        for c in range(count):
+            if state.choice[c] != best[c]:
+                cost += _move(options, prices, state, c, best[c])
+    return least
