@@ -4,8 +4,12 @@
 
 over the open sites j, where each client i goes to its nearest one, and
 reach_ij = √(distance_ij² + spread_i).
+
+That is a stand-in on the sphere, quick enough to search with. Where the real cost of a pair is
+known better, as by road, `actual` gives it, and settles who is served from where.
 """
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -15,6 +19,9 @@ from scipy.spatial import cKDTree
 
 from ...data import geo
 from ...data.terms import Array, Index, Mask
+
+PairCosts = Callable[[Index, Index], Array]
+"""The cost a day of serving each client from the site in the same row. Infinite if forbidden."""
 
 
 @dataclass(frozen=True)
@@ -34,6 +41,8 @@ class Choice:
     radius: float  # of the earth
     limit: float = np.inf  # farthest distance to a client's site
     bound: Mask | None = None  # the clients that the limit holds for; else all with parcels
+    actual: PairCosts | None = None  # what the lines stand for
+    nearest_is_cheapest: bool = False  # whether `actual` grows with the straight distance alone
 
     @property
     def load(self) -> Array:
@@ -43,16 +52,45 @@ class Choice:
     def limited(self) -> Mask:
         return self.load > 0 if self.bound is None else self.bound
 
+    @property
+    def may_overflow(self) -> bool:
+        return bool(self.capacity.min() < self.load.sum())
+
+    @property
+    def goes_by_distance(self) -> bool:
+        return self.actual is None or self.nearest_is_cheapest
+
     def nearest(self, opened: Index) -> tuple[Array, Index]:
         """Each client's distance to its nearest open site, and that site's place in `opened`."""
         return nearest(self.clients, self.sites[opened], self.radius)
 
+    def too_far(self, opened: Index) -> Mask:
+        """The clients that have none of these sites within the limit."""
+        if np.isinf(self.limit):
+            return np.zeros(len(self.clients), bool)
+        return self.limited & (self.nearest(opened)[0] > self.limit)
+
     def line(self, clients: Index, sites: Index) -> tuple[Array, Array]:
         """The reach of each of these clients from its site, and the line that holds there."""
         distance = geo.distance(self.clients[clients], self.sites[sites], self.radius)
+        return self._line_at(clients, distance)
+
+    def _line_at(self, clients: Index, distance: Array) -> tuple[Array, Array]:
         reach = np.sqrt(distance**2 + self.spread[clients])
         stretch = (self.lines.shape[1] * reach / (reach + self.scale)).astype(np.intp)
         return reach, self.lines[clients, stretch]
+
+    def cost_at(self, clients: Index, distance: Array) -> Array:
+        """What the lines charge each of these clients at this straight distance from a site."""
+        reach, line = self._line_at(clients, distance)
+        return np.asarray(line[..., 0] + line[..., 1] * reach)
+
+    def pair_costs(self, clients: Index, sites: Index) -> Array:
+        """The best that is known of each pair's cost, without the onward cost."""
+        if self.actual is not None:
+            return self.actual(clients, sites)
+        distance = geo.distance(self.clients[clients], self.sites[sites], self.radius)
+        return self.cost_at(clients, distance)
 
     def serving(self, clients: Index, sites: Index) -> Array:
         """Cost a day of serving each of these clients from its site."""
@@ -67,7 +105,10 @@ class Choice:
     def among(self, rows: Index) -> "Choice":
         """The same choice among some of the sites."""
         names = ("sites", "fixed", "onward", "capacity", "kept")
-        return replace(self, **{name: getattr(self, name)[rows] for name in names})
+        fields: dict[str, Any] = {name: getattr(self, name)[rows] for name in names}
+        if (actual := self.actual) is not None:
+            fields["actual"] = lambda clients, sites: actual(clients, rows[sites])
+        return replace(self, **fields)
 
     def merged(self, groups: Index) -> "Choice":
         """The same choice for groups of clients, each taken as one."""
@@ -83,6 +124,7 @@ class Choice:
             lines=(add @ self.lines.reshape(count, -1)).reshape(-1, *self.lines.shape[1:]),
             parcels=add @ self.parcels,
             bound=add @ self.limited > 0,
+            actual=None,
         )
 
 

@@ -5,7 +5,8 @@ A table of sites has `id` (missing for a new one), `name`, `lat`, `lon`, `status
 and `closing_cost`.
 """
 
-from collections.abc import Collection, Iterator
+from collections.abc import Collection
+from math import isnan
 
 import numpy as np
 import pandas as pd
@@ -21,6 +22,7 @@ from ...data.terms import (
     SERVICES,
     SIDES,
     Array,
+    Mask,
     parcels_column,
 )
 from ...data.wording import counted, some
@@ -42,8 +44,9 @@ NOUNS = {
 def new_sites(lat: ArrayLike, lon: ArrayLike, name: ArrayLike | None = None) -> pd.DataFrame:
     place = {"lat": np.round(np.asarray(lat, float), DECIMALS)}
     place["lon"] = np.round(np.asarray(lon, float), DECIMALS)
-    columns = {"id": None, "name": name, **place, "status": "new"}
-    return pd.DataFrame(columns | dict.fromkeys(FIGURES, np.nan)).astype({"name": object})
+    names = pd.Series(np.full(len(place["lat"]), name, object), dtype=object)
+    columns = {"id": None, "name": names, **place, "status": "new"}
+    return pd.DataFrame(columns | dict.fromkeys(FIGURES, np.nan))
 
 
 def zone_parcels(zones: pd.DataFrame, network: str) -> Array:
@@ -111,25 +114,34 @@ def site_terms(sites: pd.DataFrame, kind: str, scenario: Scenario) -> tuple[Arra
 
 def cost_of_being_open(sites: pd.DataFrame, kind: str, scenario: Scenario) -> Array:
     """A day: each site's fixed cost, plus that of opening it or less that of closing it."""
-    opening, closing = _one_off_costs(sites, kind, scenario)
+    opening, closing = one_off_costs(sites, kind, scenario)
     fixed = own_or(sites["site_fixed_cost"], getattr(scenario.terminals, kind).fixed_cost)
     return np.asarray(fixed + (opening - closing) / scenario.finance.present_days)
 
 
+def one_off_costs(sites: pd.DataFrame, kind: str, scenario: Scenario) -> tuple[Array, Array]:
+    """Of opening each site that does not stand yet, and of closing each that stands and may go."""
+    status = sites["status"]
+
+    def amounts(name: str, due: Mask) -> Array:
+        usual = getattr(getattr(scenario.terminals, kind), name)
+        return np.asarray((own_or(sites[name], usual) if name in sites else usual) * due, float)
+
+    return (
+        amounts("opening_cost", status.isin(["candidate", "new"]).to_numpy()),
+        amounts("closing_cost", (status == "optional").to_numpy()),
+    )
+
+
 def one_off_cost(terminals: pd.DataFrame, sites: pd.DataFrame, scenario: Scenario) -> float:
     """What is paid once to get from the listed network in `sites` to these terminals."""
-    total = 0.0
-    for kind, opened, closed in _changes(terminals, sites):
-        total += _one_off_costs(opened, kind, scenario)[0].sum()
-        total += _one_off_costs(closed, kind, scenario)[1].sum()
-    return float(total)
+    return _changes(terminals, sites, scenario)[0]
 
 
 def daily_change_cost(terminals: pd.DataFrame, sites: pd.DataFrame, scenario: Scenario) -> float:
     """What `site_terms` adds to a layout's planned cost, by which layouts are judged alike."""
-    changes = _changes(terminals, sites)
-    inertia = sum(_inertia(kind, scenario) * len(closed) for kind, _, closed in changes)
-    return one_off_cost(terminals, sites, scenario) / scenario.finance.present_days + inertia
+    once, inertia = _changes(terminals, sites, scenario)
+    return once / scenario.finance.present_days + inertia
 
 
 def _inertia(kind: str, scenario: Scenario) -> float:
@@ -137,63 +149,61 @@ def _inertia(kind: str, scenario: Scenario) -> float:
     return INERTIA * fixed * scenario.sites.allow_new
 
 
-def _one_off_costs(sites: pd.DataFrame, kind: str, scenario: Scenario) -> tuple[Array, Array]:
-    """Of opening each site that does not stand yet, and of closing each that stands and may go."""
-    usual, own = getattr(scenario.terminals, kind), sites.reindex(columns=FIGURES)
-    status = sites["status"].to_numpy()
-    return (
-        own_or(own["opening_cost"], usual.opening_cost) * np.isin(status, ["candidate", "new"]),
-        own_or(own["closing_cost"], usual.closing_cost) * (status == "optional"),
-    )
-
-
 def _changes(
-    terminals: pd.DataFrame, sites: pd.DataFrame
-) -> Iterator[tuple[str, pd.DataFrame, pd.DataFrame]]:
-    """By kind: the sites that open, and those that close."""
-    networks = terminals.loc[terminals["kind"] == "consolidation", "network"].unique()
-    shared = (sites["kind"] == "consolidation") & ~sites["network"].isin(["air", "ground"])
-    if len(networks) > 1:  # such a site counts as two, as in `listed_sites`
-        halves = [sites[shared].assign(id=sites["id"][shared] + f"-{name}") for name in networks]
-        sites = pd.concat([sites[~shared], *halves], ignore_index=True)
-    used = sites["id"].isin(terminals["id"])
-    new = terminals.loc[terminals["status"] == "new", ["kind", "status"]]
-    opened = pd.concat([sites[used & (sites["status"] == "candidate")], new])
-    closed = sites[~used & (sites["status"] == "optional")]
-    for kind in sorted({*opened["kind"], *closed["kind"]}):
-        yield kind, opened[opened["kind"] == kind], closed[closed["kind"] == kind]
+    terminals: pd.DataFrame, sites: pd.DataFrame, scenario: Scenario
+) -> tuple[float, float]:
+    """The one-off costs of the sites that open and close, and the inertia of those that close."""
+    kinds, status = (terminals[name].to_numpy(object) for name in ("kind", "status"))
+    once = sum(getattr(scenario.terminals, kind).opening_cost for kind in kinds[status == "new"])
+    if not len(sites):
+        return float(once), 0.0
+    ids, inertia = set(terminals["id"].tolist()), 0.0
+    networks = set(terminals["network"].to_numpy(object)[kinds == "consolidation"])
+    columns = [sites[name].tolist() for name in ("id", "kind", "network", "status")]
+    own = sites.reindex(columns=["opening_cost", "closing_cost"]).to_numpy(float).tolist()
+    for name, kind, network, state, (opening, closing) in zip(*columns, own, strict=True):
+        usual = getattr(scenario.terminals, kind)
+        # Such a site counts as two, as in `listed_sites`.
+        shared = kind == "consolidation" and network not in ("air", "ground") and len(networks) > 1
+        for part in [f"{name}-{one}" for one in networks] if shared else [name]:
+            if state == "candidate" and part in ids:
+                once += usual.opening_cost if isnan(opening) else opening
+            elif state == "optional" and part not in ids:
+                once += usual.closing_cost if isnan(closing) else closing
+                inertia += _inertia(kind, scenario)
+    return float(once), inertia
 
 
 def check_counts(inputs: Inputs, listed: dict[Role, pd.DataFrame]) -> None:
-    """Refuse counts that the listed sites contradict, and kinds that have nowhere to stand."""
-    settings = inputs.scenario.sites
-    for (kind, network), sites in listed.items():
-        if not (settings.allow_new or len(sites) or (kind == "hub" and inputs.hubs)):
+    """Refuse a count of consolidation terminals that the list contradicts, or a list of none."""
+    settings, count = inputs.scenario.sites, inputs.scenario.sites.count.consolidation
+    tables = {role[1]: sites for role, sites in listed.items() if role[0] == "consolidation"}
+    for network, sites in tables.items():
+        if not (settings.allow_new or len(sites)):
             whose = f' for network "{network}"' if network != "both" else ""
             raise InputError(
-                f"sites.allow_new is false, but sites.file lists no {NOUNS[kind]}{whose}, and the "
-                "plan needs at least 1. List one, or set sites.allow_new = true."
+                f"sites.allow_new is false, but sites.file lists no consolidation terminal{whose}, "
+                "and the plan needs at least 1. List one, or set sites.allow_new = true."
             )
-    for kind, count in settings.count.model_dump(exclude_none=True).items():
-        tables = [sites for role, sites in listed.items() if role[0] == kind]
-        fixed = [int((sites["status"] == "fixed").sum()) for sites in tables]
-        least = sum(max(number, 1) for number in fixed)
-        if count < least:
-            cause = (
-                f"sites.file has {counted(sum(fixed), 'fixed ' + NOUNS[kind])}"
-                if least == sum(fixed)
-                else f'strategy "none" needs {least:,}, with at least one for each service'
-            )
-            raise InputError(
-                f"sites.count.{kind} is {count:,}, but {cause}: {least - count:,} more. "
-                "Raise the count or leave it out."
-            )
-        offered = sum(map(len, tables))
-        if tables and not settings.allow_new and count > offered:
-            raise InputError(
-                f"sites.count.{kind} is {count:,}, but sites.allow_new is false and sites.file "
-                f"lists {offered:,}: {count - offered:,} too few. Lower the count or list more."
-            )
+    if count is None:
+        return
+    fixed = [int((sites["status"] == "fixed").sum()) for sites in tables.values()]
+    least, offered = sum(max(number, 1) for number in fixed), sum(map(len, tables.values()))
+    if count < least:
+        cause = (
+            f"sites.file has {counted(sum(fixed), 'fixed consolidation terminal')}"
+            if least == sum(fixed)
+            else f'strategy "none" needs {least:,}, with at least one for each service'
+        )
+        raise InputError(
+            f"sites.count.consolidation is {count:,}, but {cause}: {least - count:,} more. "
+            "Raise the count or leave it out."
+        )
+    if not settings.allow_new and count > offered:
+        raise InputError(
+            f"sites.count.consolidation is {count:,}, but sites.allow_new is false and sites.file "
+            f"lists {offered:,}: {count - offered:,} too few. Lower the count or list more."
+        )
 
 
 def check_size(terminals: float, cause: str) -> None:

@@ -9,6 +9,7 @@ from ...data.wording import counted, some
 from ..location.annealing import Annealing, cover, improve
 from ..location.capacities import TOLERANCE, Links, assign
 from ..location.choice import Choice, nearest
+from ..location.refinement import is_exact, refine
 from .candidates import NOUNS
 from .instance import Instance
 from .tiers import Placed, TierChoice, site_names
@@ -28,7 +29,7 @@ def check_possible(instance: Instance, tier: TierChoice) -> None:
     """Refuse what no choice of sites could do."""
     choice, kind = tier.choice, tier.role[0]
     everything = np.arange(len(choice.sites))
-    if kind == "consolidation" and _too_far(choice, everything).any():
+    if kind == "consolidation" and choice.too_far(everything).any():
         raise _distance_error(instance, tier, everything, "no listed site is near enough")
     most = tier.count or len(everything)
     if fewest_sites(choice) > most:
@@ -52,12 +53,14 @@ def check_possible(instance: Instance, tier: TierChoice) -> None:
 def settle(instance: Instance, tier: TierChoice, opened: Index) -> Placed:
     """These sites, with the fewest changes that keep the limits, less any that serve nothing."""
     choice, kind = tier.choice, tier.role[0]
-    if _too_far(choice, opened).any() and not choice.kept.all():
+    if choice.too_far(opened).any() and not choice.kept.all():
         opened = cover(choice, opened)
-        if _too_far(choice, opened).any():
+        if choice.too_far(opened).any():
             other = improve(choice, opened, LAST_RESORT, tier.listed)
-            opened = min(opened, other, key=lambda rows: int(_too_far(choice, rows).sum()))
-    if kind == "consolidation" and _too_far(choice, opened).any():
+            opened = min(opened, other, key=lambda rows: int(choice.too_far(rows).sum()))
+    if kind == "consolidation" and choice.too_far(opened).any():
+        opened = opened if (solved := _solved(choice, opened)) is None else solved
+    if kind == "consolidation" and choice.too_far(opened).any():
         cause = f"no way was found to cover them with {counted(len(opened), 'terminal')}"
         raise _distance_error(instance, tier, opened, cause)
 
@@ -66,10 +69,14 @@ def settle(instance: Instance, tier: TierChoice, opened: Index) -> Placed:
         place = tier.candidates.iloc[opened]
         opened = opened[np.lexsort((place["lat"], place["lon"]))]
         links = assign(choice, opened, whole=kind != "consolidation")
-        if not links.excess.any():
+        if not links.excess.any() and not len(links.cut_off):
             break
         tried[opened] = True
         relieved = _relieved(tier, opened, links, tried)
+        if relieved is None and kind == "consolidation":
+            relieved = _solved(choice, opened)
+        if relieved is None and len(links.cut_off):
+            raise _no_way_error(tier, links)
         if relieved is None:
             raise _capacity_error(instance, tier, opened, links)
         opened = relieved
@@ -83,18 +90,23 @@ def settle(instance: Instance, tier: TierChoice, opened: Index) -> Placed:
     return Placed(tier.candidates.iloc[opened].reset_index(drop=True), links)
 
 
-def _too_far(choice: Choice, opened: Index) -> Mask:
-    if np.isinf(choice.limit):
-        return np.zeros(len(choice.clients), bool)
-    return choice.limited & (choice.nearest(opened)[0] > choice.limit)
+def _solved(choice: Choice, opened: Index) -> Index | None:
+    """Sites that keep every limit, where the list is short enough to find them if there are any."""
+    if choice.kept.all() or not is_exact(choice, opened):
+        return None
+    found = refine(choice, [opened])[0]
+    links = assign(choice, found, whole=False)
+    broken = links.excess.any() or len(links.cut_off) or choice.too_far(found).any()
+    return None if broken else found
 
 
 def _relieved(tier: TierChoice, opened: Index, links: Links, tried: Mask) -> Index | None:
     """The open sites with more room near those that overflow, if there is any to be had."""
     choice, closed = tier.choice, np.flatnonzero(~tried)
     full = opened[links.excess > 0]
+    wanting = choice.clients[links.cut_off[:1]] if len(links.cut_off) else choice.sites[full]
     if tier.count is None and len(closed):
-        extra = closed[nearest(choice.sites[full], choice.sites[closed], choice.radius)[1]]
+        extra = closed[nearest(wanting, choice.sites[closed], choice.radius)[1]]
         return np.union1d(opened, extra)
     # The count is fixed, so a site must give way: a small one, else the one with most to spare.
     load = np.bincount(links.site, choice.load[links.client] * links.share, len(opened))
@@ -105,10 +117,10 @@ def _relieved(tier: TierChoice, opened: Index, links: Links, tried: Mask) -> Ind
         larger = closed[choice.capacity[closed] > choice.capacity[leaving]]
         if not len(larger) and not links.excess[row]:
             larger = closed[choice.capacity[closed] == choice.capacity[leaving]]
-        gaps: Array = geo.distance(choice.sites[larger], choice.sites[full[0]], choice.radius)
+        gaps: Array = geo.distance(choice.sites[larger], wanting[0], choice.radius)
         for entering in larger[np.argsort(gaps, kind="stable")[:10]]:
             trial = np.append(rest, entering)
-            if _too_far(choice, trial).sum() <= _too_far(choice, opened).sum():
+            if choice.too_far(trial).sum() <= choice.too_far(opened).sum():
                 return trial
     return None
 
@@ -116,7 +128,7 @@ def _relieved(tier: TierChoice, opened: Index, links: Links, tried: Mask) -> Ind
 def _distance_error(instance: Instance, tier: TierChoice, opened: Index, cause: str) -> InputError:
     choice, unit = tier.choice, instance.inputs.scenario.distance_unit
     distance, site = choice.nearest(opened)
-    rows = np.flatnonzero(_too_far(choice, opened))
+    rows = np.flatnonzero(choice.too_far(opened))
     rows = rows[np.argsort(-distance[rows], kind="stable")]
     zones, worst = tier.names.iloc[rows].unique(), rows[0]
     return InputError(
@@ -126,6 +138,14 @@ def _distance_error(instance: Instance, tier: TierChoice, opened: Index, cause: 
         f"{some(_labels(instance, tier, opened[site[[worst]]]))}, "
         f"{distance[worst] - choice.limit:,.1f} {unit} too far. Raise sites.max_distance, or allow "
         "more terminals."
+    )
+
+
+def _no_way_error(tier: TierChoice, links: Links) -> InputError:
+    names = tier.names.iloc[links.cut_off].unique()
+    return InputError(
+        f"No way leads from any {NOUNS[tier.role[0]]} that the plan may have to {some(names)}. "
+        "Check travel.roads and travel.table, or allow more terminals."
     )
 
 

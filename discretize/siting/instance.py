@@ -1,5 +1,6 @@
 """What siting works from: the pieces, the listed sites, and the prices of serving the pieces."""
 
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -12,11 +13,12 @@ from ...continuous.vans import Fleet
 from ...data import geo
 from ...data.inputs import Inputs
 from ...data.limits import MOST_TERMINALS
-from ...data.terms import Array
+from ...data.terms import Array, Index
 from ..location.ball_tree import compact_order
 from ..location.choice import nearest
 from ..pieces import PIECES_PER_TERMINAL, Pieces, cut_zones
 from .candidates import Role, check_counts, check_size, listed_sites, new_sites, zone_parcels
+from .parent_roles import check_parents, parent_roles
 from .van_costs import VanCost
 
 SCATTERED_PLACES = 1_500  # offered to the kinds that have few terminals, besides the towns in use
@@ -52,6 +54,10 @@ class Instance:
         return geo.unit_vectors(self.pieces.lat, self.pieces.lon)
 
     @cached_property
+    def piece_sites(self) -> pd.DataFrame:
+        return new_sites(self.pieces.lat, self.pieces.lon)
+
+    @cached_property
     def tree(self) -> cKDTree:
         return cKDTree(self.points)
 
@@ -61,13 +67,27 @@ class Instance:
         terminals = self.deserved(("consolidation", self.networks[0])).sum()
         return float(np.sqrt(self.pieces.area.sum() / max(terminals, 1)) / 2)
 
+    def vans(self, network: str) -> VanCost:
+        pieces, inputs = self.pieces, self.inputs
+        return VanCost(
+            self.fleets, network, pieces.zone, pieces.area, inputs.scenario, inputs.travel
+        )
+
     @cached_property
     def van_lines(self) -> dict[str, Array]:
-        pieces, scenario = self.pieces, self.inputs.scenario
-        return {
-            name: VanCost(self.fleets, name, pieces.zone, pieces.area, scenario).lines(self.scale)
-            for name in self.networks
-        }
+        return {network: self.vans(network).lines(self.scale) for network in self.networks}
+
+    @cached_property
+    def van_floors(self) -> dict[str, Array]:
+        """By network: what each piece would cost even from a terminal at its own centre."""
+        least = geo.reach(np.zeros(1), self.pieces.area)
+        return {network: self.vans(network).at(least) for network in self.networks}
+
+    def van_costs(self, network: str, pieces: Index, depots: Array) -> Array:
+        """What `van_lines` stand for: each piece's cost by road from the depot in the same row."""
+        area = self.pieces.area[pieces]
+        ways = self.inputs.travel.to_customers(depots, self.points[pieces], area)
+        return self.vans(network).over(ways, pieces) - self.van_floors[network][pieces]
 
     @cached_property
     def scattered(self) -> pd.DataFrame:
@@ -99,13 +119,14 @@ def places(sites: pd.DataFrame) -> Array:
 
 def prepare_instance(inputs: Inputs, design: Design) -> Instance:
     zones, scenario = inputs.zones, inputs.scenario
-    roles = sorted(design.terminals)
-    if ("airport", "air") in roles:
-        roles.append(("hub", "air"))
+    roles = [role for role in sorted(design.terminals) if role[0] == "consolidation"]
+    roles += parent_roles(inputs)
     listed, warnings = listed_sites(inputs.sites, roles, zones, scenario)
     check_counts(inputs, listed)
+    with suppress(KeyError):  # TEMPORARY
+        warnings += check_parents(inputs, listed)
     settings, wanted = scenario.sites, {}
-    for kind in {kind for kind, _ in design.terminals}:
+    for kind in {kind for kind, _ in listed} - {"hub"}:
         table = pd.concat([sites for role, sites in listed.items() if role[0] == kind])
         standing = (table["status"] == "fixed").sum() if settings.allow_new else len(table)
         wanted[kind] = getattr(settings.count, kind) or int(standing)

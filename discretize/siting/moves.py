@@ -1,37 +1,82 @@
 """The consolidation terminals sited again, while their parents stand."""
 
+from contextlib import suppress
 from dataclasses import replace
+from functools import partial
 
-from ..location.annealing import Annealing, improve, typical_cost
+from ...data.errors import InputError
+from ...data.terms import Index
+from ..location.annealing import Annealing, improve
+from ..location.choice import Choice
+from ..location.refinement import is_exact, refine
 from .arrangement import Arrangement
 from .candidates import unlisted
 from .feasibility import fewest_sites, settle
-from .first_sites import shunned_sites, usable_airports
-from .instance import Instance, places
+from .instance import Instance
 from .parent_moves import reattach
-from .tiers import consolidation_tier
+from .parent_pull import pulled
+from .tiers import TierChoice, consolidation_tier, trucks_by_road
 
-SHUN = 20  # surcharge on a site with no airport in reach, in mean costs of a terminal
+CHEAP_OVERLOAD = 0.1  # `Annealing.overload_price`, where an overflow only has to go next door
 
 
 def resite_consolidation(
     instance: Instance, standing: Arrangement, effort: Annealing, airports_stand: bool = True
 ) -> Arrangement:
-    """Better consolidation terminals: within reach of the open airports, or else of usable ones."""
+    """Better consolidation terminals by the stand-in, and by their real costs if they are listed.
+
+    They stay within reach of the open airports, or else of the usable ones.
+    """
+    found = best_sites(instance, standing, effort, airports_stand=airports_stand, refined=False)
+    return found[0] if found else standing
+
+
+def best_sites(
+    instance: Instance,
+    standing: Arrangement,
+    effort: Annealing,
+    *,
+    airports_stand: bool = True,
+    refined: bool = True,
+    most: int = 1,
+) -> list[Arrangement]:
+    """The best consolidation terminals that are found, then others that came close; none if all
+    break a limit.
+
+    `refined` ones are settled by road and under the capacities, which takes longer.
+    """
     parents = {kind: placed.sites for kind, placed in standing.parents.items()}
-    # A terminal too far from the open airports to move in must still stay where one could open.
-    airports = [usable_airports(instance)]
-    if airports_stand and "airport" in parents:
-        airports.append(places(parents["airport"]))
     counted = instance.inputs.scenario.sites.count.consolidation is not None
-    consolidation = {}
+    tiers, found = {}, {}
     for network, placed in standing.consolidation.items():
         count, offered = len(placed.sites) if counted else None, unlisted(placed.sites)
         tier = consolidation_tier(instance, network, count, offered, parents, standing.largest)
-        choice, start = tier.choice, tier.find(placed.sites)
-        shunned = sum(shunned_sites(instance, tier, choice.sites[start], some) for some in airports)
-        surcharge = SHUN * typical_cost(choice, start) * shunned
-        choice = replace(choice, fixed=choice.fixed + surcharge)
+        start = tier.find(placed.sites)
+        choice = pulled(instance, standing, tier, start, airports_stand)
         choice = replace(choice, fewest=max(choice.fewest, fewest_sites(choice)))
-        consolidation[network] = settle(instance, tier, improve(choice, start, effort, tier.listed))
-    return reattach(instance, replace(standing, consolidation=consolidation))
+        sets = _annealed(tier, choice, start, effort, refined)
+        worth_refining = refined and (not choice.goes_by_distance or choice.may_overflow)
+        if not choice.kept.all() and (worth_refining or is_exact(choice, sets[0])):
+            corrected = partial(trucks_by_road, instance, parents)
+            sets = refine(choice, [*sets, start], corrected)
+        tiers[network], found[network] = tier, sets
+
+    arrangements = []
+    for rank in range(min(most, max(map(len, found.values())))):
+        with suppress(InputError):
+            consolidation = {
+                network: settle(instance, tiers[network], sets[min(rank, len(sets) - 1)])
+                for network, sets in found.items()
+            }
+            arrangements.append(reattach(instance, replace(standing, consolidation=consolidation)))
+    return arrangements
+
+
+def _annealed(
+    tier: TierChoice, choice: Choice, start: Index, effort: Annealing, refined: bool
+) -> list[Index]:
+    """The annealer cannot tell what an overflow costs, so under capacities it tries two prices."""
+    efforts = [effort]
+    if refined and choice.may_overflow and not is_exact(choice, start):
+        efforts.append(replace(effort, overload_price=CHEAP_OVERLOAD))
+    return [improve(choice, start, one, tier.listed) for one in efforts]

@@ -1,10 +1,10 @@
 """From the continuous design to terminals on the map.
 
-The search sees a linear stand-in for the cost. The planned cost, with its whole vehicles, decides
-between the layouts that the search offers.
+The search sees stand-ins for the cost. The planned cost, with its whole vehicles, decides between
+the layouts that it offers, as far as pricing them is worth its time: in a large network the
+rounding of vehicles evens out, and the stand-ins are right.
 """
 
-from dataclasses import replace
 from functools import partial
 
 import numpy as np
@@ -17,27 +17,33 @@ from ..location.annealing import Annealing
 from .arrangement import lay_out
 from .first_sites import by_centroids
 from .instance import Instance, prepare_instance
-from .moves import resite_consolidation
+from .moves import best_sites, resite_consolidation
 from .offers import Offer, cheapest, priced_offer, tried
 from .parent_search import best_parents
 
-STEP = "Siting terminals"
+STEP, STEPS = "Siting terminals", 5
 QUICK = Annealing()
 SEARCH_WORK, SWEEPS = 300_000, (40, 400)  # clients times sweeps; the least and most sweeps
-CHEAP_OVERLOAD = 0.1  # right where an overflow only has to go next door
+MANY_TERMINALS = 150  # beyond which the consolidation terminals are not priced in full
+FINALISTS = 4
 
 
 def place_terminals(inputs: Inputs, design: Design, progress: Progress = no_progress) -> Layout:
     """Site the terminals of every kind, and assign the zones to them."""
-    progress(STEP, 0, 5)
-    instance = prepare_instance(inputs, design)
-    arrangement = by_centroids(instance)
-    settled = not inputs.scenario.sites.allow_new and (inputs.sites["status"] == "fixed").all()
-    if inputs.scenario.sites.method == "centroid" or settled:
+    progress(STEP, 0, STEPS)
+    return place_on(prepare_instance(inputs, design), progress)
+
+
+def place_on(instance: Instance, progress: Progress = no_progress) -> Layout:
+    """The same, where the zones are cut already."""
+    progress(STEP, 1, STEPS)
+    settings, arrangement = instance.inputs.scenario.sites, by_centroids(instance)
+    settled = not settings.allow_new and (instance.inputs.sites["status"] == "fixed").all()
+    if settings.method == "centroid" or settled:
         layout = lay_out(instance, arrangement)
     else:
         layout = _optimise(instance, priced_offer(instance, arrangement), progress).layout
-    progress(STEP, 5, 5)
+    progress(STEP, STEPS, STEPS)
     return layout
 
 
@@ -48,23 +54,17 @@ def thorough(clients: int) -> Annealing:
 
 
 def _optimise(instance: Instance, centroid: Offer, progress: Progress) -> Offer:
-    """Bottom up and back again. Each finalist's lowest tier was sited last, under its parents."""
-    progress(STEP, 1, 5)
-    best = tried(
-        instance, centroid, partial(resite_consolidation, effort=QUICK, airports_stand=False)
-    )
-    finalists = [centroid, best]
-    progress(STEP, 2, 5)
-    best = best_parents(instance, best)
-    progress(STEP, 4, 5)
-    efforts = [thorough(len(instance.points))]
-    if best.layout.terminals["site_capacity"].notna().any() or np.isfinite(
-        min(
-            instance.inputs.scenario.sites.capacity.consolidation or np.inf,
-            best.arrangement.largest,
-        )
-    ):
-        efforts.append(replace(QUICK, overload_price=CHEAP_OVERLOAD))
-    for effort in efforts:
-        finalists.append(tried(instance, best, partial(resite_consolidation, effort=effort)))
-    return cheapest(*finalists)
+    """Bottom up and back again: the lowest tier is sited last, under its parents."""
+    progress(STEP, 2, STEPS)
+    first = partial(resite_consolidation, effort=QUICK, airports_stand=False)
+    rough = tried(instance, centroid, first)
+    progress(STEP, 3, STEPS)
+    parented = best_parents(instance, rough)
+    progress(STEP, 4, STEPS)
+    terminals = sum(len(placed.sites) for placed in parented.arrangement.consolidation.values())
+    many, effort = terminals > MANY_TERMINALS, thorough(len(instance.points))
+    found = best_sites(instance, parented.arrangement, effort, most=1 if many else FINALISTS)
+    finalists = [priced_offer(instance, arrangement) for arrangement in found]
+    if many and finalists and finalists[0].stranded <= centroid.stranded:
+        return finalists[0]
+    return cheapest(centroid, rough, parented, *finalists)

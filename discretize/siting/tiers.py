@@ -1,7 +1,7 @@
 """The `Choice` that each kind of terminal faces, given the terminals of the other kinds."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
@@ -9,15 +9,14 @@ import pandas as pd
 from ...data import geo
 from ...data.limits import MOST_TERMINALS
 from ...data.scenario.vehicles import Vehicle
-from ...data.terms import KIND_NETWORK, PARENTS, Array, Index
+from ...data.terms import Array, Index
 from ..location.capacities import Links
-from ..location.choice import Choice, nearest
-from .candidates import Role, new_sites, site_terms
+from ..location.choice import Choice
+from .candidates import Role, site_terms
 from .centroids import match
 from .instance import Instance, places
-from .van_costs import full_load_rate, room_held
-
-WASTED = 0.4  # of a vehicle on each side: a last load is half empty, but some share a tour
+from .truck_costs import WASTED as WASTED
+from .truck_costs import truck_terms
 
 
 @dataclass(frozen=True)
@@ -61,18 +60,12 @@ def consolidation_tier(
 
     `offered` are new sites besides the pieces, and `largest` is a further limit on capacity.
     """
-    scenario, pieces = instance.inputs.scenario, instance.pieces
-    role, truck = ("consolidation", network), scenario.vehicles.truck
-    candidates = candidate_sites(instance, role, [offered, new_sites(pieces.lat, pieces.lon)])
+    scenario, pieces, travel = instance.inputs.scenario, instance.pieces, instance.inputs.travel
+    role = ("consolidation", network)
+    candidates = candidate_sites(instance, role, [offered, instance.piece_sites])
     sites, parcels = places(candidates), instance.parcels(network).sum(axis=0)
     fixed, capacity = site_terms(candidates, "consolidation", scenario)
-    onward = np.zeros((len(sites), 2))
-    for service, kind in enumerate(PARENTS):
-        if kind in parents and parcels[:, service].any():
-            distance = nearest(sites, places(parents[kind]), scenario.earth_radius)[0]
-            headway = getattr(scenario.service.max_headway, f"access_{KIND_NETWORK[kind]}")
-            onward[:, service] = full_load_rate(truck) * distance
-            fixed += part_load_cost(truck, distance) / headway
+    trucks = truck_terms(travel, sites, _used(parents, parcels), by_road=False)
     choice = Choice(
         clients=instance.points,
         spread=geo.MEAN_RADIUS**2 * pieces.area,
@@ -80,18 +73,42 @@ def consolidation_tier(
         scale=instance.scale,
         parcels=parcels,
         sites=sites,
-        fixed=fixed,
-        onward=room_held(onward, scenario),
+        fixed=fixed + trucks.fixed,
+        onward=trucks.onward,
         capacity=np.minimum(capacity, largest),
         kept=(candidates["status"] == "fixed").to_numpy(),
         fewest=count or 1,
         most=count or MOST_TERMINALS,
         radius=scenario.earth_radius,
         limit=scenario.sites.max_distance or np.inf,
+        actual=lambda rows, depots: instance.van_costs(network, rows, sites[depots]),
+        nearest_is_cheapest=not getattr(travel, "on_roads", False),
     )
     return TierChoice(
         role, candidates, choice, instance.inputs.zones["id"].iloc[pieces.zone], count
     )
+
+
+def trucks_by_road(
+    instance: Instance, parents: Mapping[str, pd.DataFrame], choice: Choice
+) -> Choice:
+    """A choice of `consolidation_tier`, with its trucks to those `parents` on the real roads."""
+    travel, used = instance.inputs.travel, _used(parents, choice.parcels)
+    usual, real = (truck_terms(travel, choice.sites, used, by_road=flag) for flag in (False, True))
+    return replace(
+        choice,
+        fixed=choice.fixed + (real.fixed - usual.fixed),
+        onward=choice.onward + (real.onward - usual.onward),
+    )
+
+
+def _used(parents: Mapping[str, pd.DataFrame], parcels: Array) -> list[tuple[str, Array] | None]:
+    """By service: the kind and places of its parents. Without airports, express goes by ground."""
+    kinds = ["airport" if "airport" in parents else "breakbulk", "breakbulk"]
+    return [
+        (kind, places(parents[kind])) if kind in parents and column.any() else None
+        for kind, column in zip(kinds, parcels.T, strict=True)
+    ]
 
 
 def carried(instance: Instance, network: str, children: Placed) -> Array:
