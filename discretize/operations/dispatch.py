@@ -6,7 +6,6 @@ more visit for the rest, on a tour that it may share. Its headway is the cycle o
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
-from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -121,9 +120,7 @@ def _schedule(
 
     def tour(places: list[int], sizes: Array | float, times: float) -> Tour:
         rows = [place - 1 for place in places]
-        legs = list(pairwise([0, *places]))
-        distance = float(sum(stops.legs.distance[leg] for leg in legs))
-        fare = float(sum(stops.legs.fare[leg] for leg in legs))
+        distance, _, fare = map(sum, stops.along(places))
         loads, elapsed, start = parcels[rows] * sizes, stops.elapsed(places), shipments.start
         if start is None:
             start = min(stops.closes[row] - hours for row, hours in zip(rows, elapsed, strict=True))

@@ -6,7 +6,7 @@ The search is an iterated local search. Its moves send one commodity another way
 with the commodities that gain most by it, or drain a lane of those that lose least.
 """
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -14,10 +14,13 @@ from ...data.terms import Array, Index, Mask
 from ..compiled import compiled
 
 PART_LOAD = 0.4  # of a vehicle, left empty on a lane whose last load may share a tour
-DRAINED = 3.0  # vehicles up to which such a lane is worth trying without
+DRAINED = 3.0, 150  # vehicles and commodities up to which such a lane is worth trying without
 OVERFLOW = 1e7  # cost of a parcel beyond a terminal's capacity
+HOPEFUL = 0.5  # of a vehicle's cost, that a closed lane must promise to be tried
 PASSES = 3
 GAIN = 1e-6
+# For functions that allocate nothing: counting references to their arrays took most of the time.
+NO_COUNTING: dict[str, Any] = {"_nrt": False}
 
 
 class Options(NamedTuple):
@@ -52,7 +55,7 @@ class State(NamedTuple):
     handled: Array
 
 
-@compiled()
+@compiled(**NO_COUNTING)
 def _carry(options: Options, prices: Prices, state: State, c: int, sign: float) -> float:
     """Put a commodity on its chosen option, or take it off. Returns the change in cost."""
     option, parcels, lanes = state.choice[c], sign * options.parcels[c], state.lanes
@@ -84,14 +87,14 @@ def _carry(options: Options, prices: Prices, state: State, c: int, sign: float) 
     return float(change)
 
 
-@compiled()
+@compiled(**NO_COUNTING)
 def _move(options: Options, prices: Prices, state: State, c: int, option: int) -> float:
     change = _carry(options, prices, state, c, -1.0)
     state.choice[c] = option
     return change + _carry(options, prices, state, c, 1.0)
 
 
-@compiled(inline="always")
+@compiled(**NO_COUNTING)
 def _takes(options: Options, c: int, option: int, lane: int) -> bool:
     for place in range(options.legs.shape[2]):
         leg = options.legs[option, options.pair[c], place]
@@ -100,7 +103,7 @@ def _takes(options: Options, c: int, option: int, lane: int) -> bool:
     return False
 
 
-@compiled()
+@compiled(**NO_COUNTING)
 def _best_other(
     options: Options, prices: Prices, state: State, c: int, barred: int
 ) -> tuple[int, float]:
@@ -130,16 +133,20 @@ def _best_prefix(
     Each takes its `wanted` option or, for -1, the best that avoids the lane.
     """
     before = state.choice[members]
-    total, least, kept = 0.0, -GAIN, 0
+    total, least, kept, moved = 0.0, -GAIN, 0, 0
+    hopeless = state.lanes[lane, 3] + 2 * prices.run[lane]
     for step in range(len(members)):
         c, option = members[step], wanted[step]
         if option < 0:
             option = _best_other(options, prices, state, c, lane)[0]
         if option >= 0:
             total += _move(options, prices, state, c, option)
+        moved = step + 1
         if total < least:
-            least, kept = total, step + 1
-    for step in range(kept, len(members)):
+            least, kept = total, moved
+        if total > least + hopeless:
+            break
+    for step in range(kept, moved):
         _move(options, prices, state, members[step], before[step])
     return least if kept else 0.0
 
@@ -153,7 +160,7 @@ def _reprice(
     for draining in (False, True):
         if draining and state.lanes[lane, 0] == 0:
             break
-        rows, gains, count, hope = np.empty(len(users), np.intp), np.empty(len(users)), 0, 0.0
+        rows, gains, count = np.empty(len(users), np.intp), np.empty(len(users)), 0
         for row in range(len(users)):
             c = users[row]
             own = state.choice[c]
@@ -163,11 +170,10 @@ def _reprice(
                 gains[count] = options.linear[c, own] - options.linear[c, ways[row]] + full_rate
                 if gains[count] <= 0:
                     continue
-                hope += gains[count] * options.parcels[c]
             else:
                 continue
             rows[count], count = row, count + 1
-        if count and (draining or state.lanes[lane, 0] > 0 or hope > prices.run[lane] / 2):
+        if count:
             order = rows[np.argsort(-gains[:count], kind="mergesort")]
             wanted = np.full(count, -1) if draining else ways[order]
             change += _best_prefix(options, prices, state, users[order], wanted, lane)
@@ -198,19 +204,27 @@ def _users(options: Options, prices: Prices, tried: Mask) -> tuple[Index, Index,
 @compiled()
 def _descend(options: Options, prices: Prices, state: State, small: bool) -> float:
     loads = state.lanes[:, 1] / prices.room
-    tried = (prices.sorter >= 0) | ((loads > 0) & (prices.whole | (loads <= DRAINED)))
+    light = (loads <= DRAINED[0]) & (state.lanes[:, 0] <= DRAINED[1])
+    tried = (prices.sorter >= 0) | ((loads > 0) & (prices.whole | light))
     starts, users, ways = _users(options, prices, tried)
+    linear, parcels, choice, carried = (
+        options.linear,
+        options.parcels,
+        state.choice,
+        state.lanes[:, 0],
+    )
     total = 0.0
     for _ in range(PASSES):
         before, crowded = total, (state.handled > prices.capacity).any()
         for lane in range(len(tried)):
             first, last = starts[lane], starts[lane + 1]
-            # One commodity alone, on a closed lane, seldom pays for a vehicle.
-            hope = 0.0
+            # Most lanes are closed, and all that could take them would not pay for a vehicle.
+            hope, full_rate = 0.0, prices.run[lane] / prices.room[lane]
             for row in range(first, last):
                 c = users[row]
-                hope += options.parcels[c] * options.linear[c, state.choice[c]]
-            if state.lanes[lane, 0] > 0 or hope > prices.run[lane] / 2:
+                gain = linear[c, choice[c]] - linear[c, ways[row]] + full_rate
+                hope += parcels[c] * max(gain, 0.0)
+            if last > first and (carried[lane] > 0 or hope > HOPEFUL * prices.run[lane]):
                 total += _reprice(options, prices, state, lane, users[first:last], ways[first:last])
         for c in range(len(options.pair) if small or crowded else 0):
             option, change = _best_other(options, prices, state, c, -1)

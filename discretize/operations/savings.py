@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import pairwise
 from math import ceil, inf
 
 import numpy as np
@@ -46,11 +47,16 @@ class Stops:
         )
         return np.asarray(legs.distance + others / (vehicle.cost_per_distance or 1e-9))
 
+    def along(self, tour: list[int]) -> list[list[float]]:
+        """The distance, the hours and the fare of each leg."""
+        legs = list(pairwise([0, *tour]))
+        return [[values.item(leg) for leg in legs] for values in self.legs]
+
     def elapsed(self, tour: list[int]) -> list[float]:
         """Hours from the depot until each stop is done."""
         driving, last, done = 0.0, 0, []
         for count, place in enumerate(tour, 1):
-            driving, last = driving + float(self.legs.hours[last, place]), place
+            driving, last = driving + self.legs.hours.item(last, place), place
             done.append(
                 driving + self.driver.rests(driving) + count * self.vehicle.stop_minutes / 60
             )
@@ -58,12 +64,14 @@ class Stops:
 
     def allow(self, tour: list[int]) -> bool:
         """Whether a tour of several stops keeps the shift, the driver's hours and the windows."""
-        driving = float(self.legs.hours[[0, *tour[:-1]], tour].sum())
+        driving = sum(map(self.legs.hours.item, pairwise([0, *tour])))
         if driving + len(tour) * self.vehicle.stop_minutes / 60 > (self.vehicle.max_hours or inf):
             return False
         if driving == inf or (self.driver.home_nightly and driving > self.driver.driving_hours):
             return False
         start = max(self.opens[place - 1] for place in tour)
+        if start == -inf or all(self.closes[place - 1] == inf for place in tour):
+            return True
         return all(
             start + hours <= self.closes[place - 1] + INSTANT
             for place, hours in zip(tour, self.elapsed(tour), strict=True)

@@ -2,7 +2,6 @@
 
 import json
 from collections.abc import Iterable
-from itertools import pairwise
 from typing import Any
 
 import geopandas as gpd
@@ -164,7 +163,7 @@ def _tour(schedule: Schedule, tour: Tour, stations: Stations) -> dict[str, Any]:
     way = 1 if work.side == "delivery" else -1
     path = [work.depot, *work.targets[tour.stops]][::way]
     times = [way * (tour.start + hours) for hours in (0, *tour.elapsed)]
-    legs = list(pairwise([0, *(stop + 1 for stop in tour.stops)]))
+    distances, driving, _ = work.stops.along([stop + 1 for stop in tour.stops])
     return {
         "level": level,
         "network": network,
@@ -183,8 +182,8 @@ def _tour(schedule: Schedule, tour: Tour, stations: Stations) -> dict[str, Any]:
         "departs": clock_face([min(times) + stations.utc_offset[path[0]]])[0],
         "path": path,
         "stop_loads": _listed(tour.loads, way, 6),
-        "leg_distances": _listed((work.stops.legs.distance[leg] for leg in legs), way),
-        "leg_hours": _listed((work.stops.legs.hours[leg] for leg in legs), way),
+        "leg_distances": _listed(distances, way),
+        "leg_hours": _listed(driving, way),
         "times": _listed(times, way),
     }
 

@@ -18,6 +18,8 @@ from ..operations.volumes import MOST_ENDS, terminal_volumes
 from .terminal_costs import terminal_costs
 from .vans import plan_vans
 
+FEW_ENDS = 150  # with more, the room in aircraft is as good as sure to pay
+
 
 @dataclass(frozen=True)
 class Priced:
@@ -62,7 +64,7 @@ def price_network(
         """Deferred parcels fly only if the strategy allows it and it saves money."""
         operator = Operator(stations, volumes, choose_paths(stations, volumes, shortcuts))
         options = [operator.operate(fly_deferred=scenario.strategy == "full")]
-        if options[0].deferred_by_air > 0:
+        if options[0].deferred_by_air > 0 and (final or len(volumes.ends) <= FEW_ENDS):
             options.insert(0, operator.operate(fly_deferred=False))
         priced = [add_up(layout.terminals, vans, option) for option in options]
         return min(priced, key=lambda option: option.objective)
