@@ -4,7 +4,7 @@ BIN := $(VENV)/bin
 
 .PHONY: run test test-slow
 
-# Pass options with ARGS: make run ARGS='--set demand.states=["OH"]'
+# Pass options with ARGS: make run ARGS="--set demand.states=OH"
 run: $(VENV)/.installed
 	$(BIN)/parcelnet run $(ARGS)
 
@@ -20,8 +20,9 @@ test-slow: $(VENV)/.installed-dev
 $(BIN)/python:
 	$(PYTHON) -m venv $(VENV)
 
+# pip says nothing while it compiles, and a run needs a fraction of what it would compile.
 $(VENV)/.installed: pyproject.toml | $(BIN)/python
-	$(BIN)/python -m pip install --quiet --editable .
+	$(BIN)/python -m pip install --no-compile --editable .
 	touch $@
 
 $(VENV)/.installed-dev: pyproject.toml | $(BIN)/python

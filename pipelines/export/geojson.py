@@ -10,7 +10,9 @@ from ...validate.result import Validation
 from ..report.charts import BLUE, ORANGE
 from ..report.words import KIND_COLOURS
 from ..store.geojson import write_features
+from .names import with_names
 
+GREY = "#8c8c8c"
 MARKER_SIZES = {
     "consolidation": "small",
     "airport": "medium",
@@ -26,15 +28,17 @@ MARKER_SYMBOLS = {
 
 
 def write_styled_geojson(network: Network, validation: Validation | None, path: Path) -> None:
-    """Territories, then lanes, then terminals, so that the smallest are drawn on top."""
+    """Territories, lanes, closed sites, then terminals, so that the smallest are drawn on top."""
     layers = {
         "territories": _territories(network.territories),
         "lanes": _lanes(network.lanes),
+        "closed": _closed(network),
         "terminals": _terminals(network.terminals.drop(columns=["lat", "lon"])),
     }
-    for name, table in layers.items():
+    tables = [with_names(table, name, network) for name, table in layers.items()]
+    for name, table in zip(layers, tables, strict=True):
         table.insert(0, "layer", name)
-    write_features(list(layers.values()), path, keep_nulls=False)
+    write_features(tables, path, keep_nulls=False)
 
 
 def _territories(territories: gpd.GeoDataFrame) -> gpd.GeoDataFrame:
@@ -59,6 +63,20 @@ def _lanes(lanes: gpd.GeoDataFrame) -> gpd.GeoDataFrame:
         "stroke-opacity": 0.6,
     }
     return lanes.assign(**style)
+
+
+def _closed(network: Network) -> gpd.GeoDataFrame:
+    if network.changes.empty:
+        return gpd.GeoDataFrame(geometry=[])
+    sites = network.changes[network.changes["action"] == "close"]
+    style = {
+        "title": "Closed: " + sites["name"].fillna(sites["id"]),
+        "marker-color": GREY,
+        "marker-size": "small",
+        "marker-symbol": "cross",
+    }
+    places = gpd.points_from_xy(sites["lon"], sites["lat"])
+    return gpd.GeoDataFrame(sites.drop(columns=["lat", "lon"]).assign(**style), geometry=places)
 
 
 def _terminals(terminals: gpd.GeoDataFrame) -> gpd.GeoDataFrame:

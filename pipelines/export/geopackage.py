@@ -13,9 +13,12 @@ from pyogrio.util import vsi_path
 from ...discretize.network import Network
 from ...validate.result import Validation
 from ..store.tables import stored_tables
+from .names import with_names
 
 GEOMETRY_TYPES = {
-    **dict.fromkeys(("terminals", "subregions", "zones", "assignments", "sites"), "Point"),
+    **dict.fromkeys(
+        ("terminals", "subregions", "zones", "assignments", "sites", "changes"), "Point"
+    ),
     **dict.fromkeys(("lanes", "routes"), "LineString"),
     **dict.fromkeys(("territories", "footprints", "service_area"), "MultiPolygon"),
 }
@@ -35,7 +38,7 @@ def _write_layers(network: Network, validation: Validation | None, path: Path) -
     tables = stored_tables(network) | ({"routes": validation.routes} if validation else {})
     try:
         for name, table in tables.items():
-            _write_layer(table, name, path)
+            _write_layer(with_names(table, name, network), name, path)
     except (DataSourceError, DataLayerError) as error:  # how GDAL says that the disk is full
         raise OSError(str(error)) from error
 

@@ -7,6 +7,7 @@ import subprocess
 from dataclasses import replace
 
 import openpyxl
+import pandas as pd
 import pyogrio
 import pytest
 import shapely
@@ -205,7 +206,7 @@ def test_a_second_export_leaves_no_layer_of_the_first(tmp_path):
 
 def test_a_geopackage_goes_into_a_folder_with_an_exclamation_mark(tmp_path):
     file = exported(one_zone(), tmp_path / "final!" / "plan.gpkg")
-    assert len(pyogrio.read_dataframe(file.read_bytes(), layer="zones")) == 1
+    assert len(pyogrio.read_dataframe(file.rename(tmp_path / "a.gpkg"), layer="zones")) == 1
 
 
 @pytest.mark.parametrize(
@@ -220,3 +221,39 @@ def test_a_file_that_another_program_has_open_is_refused_until_it_is_closed(tmp_
     assert (tmp_path / name).read_text() == "earlier"
     (tmp_path / marker).unlink()
     assert exported(one_zone(), tmp_path / name).stat().st_size > 1000
+
+
+def test_the_days_matrix_gives_the_slowest_path_from_each_row_to_each_column(tmp_path):
+    plan = validated()
+    (a, b), (name_a, name_b) = plan.terminals["id"][:2], plan.terminals["name"][:2]
+    rows = [
+        (a, b, "deferred", 1),
+        (a, b, "deferred", 9),
+        (b, a, "deferred", 2),
+        (a, a, "express", 1),
+    ]
+    paths = pd.DataFrame(rows, columns=["origin", "destination", "service", "days"])
+    level = {"promise": 1, "on_time": 0.75, "days": {"1": 0.75, "2": 0.25}}
+    plan = replace(plan, paths=paths, service={"express": level})
+    book = openpyxl.load_workbook(exported(plan, tmp_path / "plan.xlsx"))
+    ids, names, *matrix = (sheet := book["deferred days"]).values
+    assert (ids[2:], names[2:]) == ((a, b), (name_a, name_b))
+    assert matrix == [(a, name_a, None, 9), (b, name_b, 2, None)]
+    assert sheet["D3"].fill.fgColor != sheet["C4"].fill.fgColor
+    assert next(book["paths"].values)[:2] == ("origin", "origin_name")
+    assert sheet_rows(book["paths"])[0]["destination_name"] == name_b
+    assert {row[0]: row[1] for row in book["summary"].values}["On time (%)"] == 75
+
+
+def test_a_closed_site_and_the_saving_reach_the_exports(tmp_path):
+    site = {"id": "D1", "name": "Old", "kind": "consolidation", "lat": 40.5, "lon": -83.5}
+    changes = pd.DataFrame([site | {"action": "close"}, site | {"id": "D2", "action": "keep"}])
+    plan = replace(one_zone(), changes=changes, appraisal={"closed": 1, "saving_per_day": 12.5})
+    features = json.loads(exported(plan, tmp_path / "a.geojson").read_bytes())["features"]
+    [closed] = [one for one in features if one["properties"]["layer"] == "closed"]
+    assert (closed["properties"]["id"], closed["geometry"]["coordinates"]) == ("D1", [-83.5, 40.5])
+    layer = pyogrio.read_dataframe(exported(plan, tmp_path / "a.gpkg"), layer="changes")
+    assert list(layer.geometry.y) == [40.5, 40.5]
+    book = openpyxl.load_workbook(exported(plan, tmp_path / "a.xlsx"))
+    assert [row["action"] for row in sheet_rows(book["changes"])] == ["close", "keep"]
+    assert {row[0]: row[1] for row in book["summary"].values}["Saving (USD/day)"] == 12.5

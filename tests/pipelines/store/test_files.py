@@ -1,13 +1,17 @@
 import json
 
 import geopandas as gpd
+import numpy as np
 import pandas as pd
+import pyogrio
 import pytest
 import shapely
 from hypothesis import given
 from hypothesis import strategies as st
 
+from parcelnet.pipelines.store import geojson
 from parcelnet.pipelines.store import replacing as module
+from parcelnet.pipelines.store.cells import significant
 from parcelnet.pipelines.store.csv_files import read_csv, write_csv
 from parcelnet.pipelines.store.geojson import read_geojson, write_geojson
 from parcelnet.pipelines.store.replacing import finish_replacing, replacing
@@ -87,3 +91,32 @@ def test_a_death_after_the_commit_is_finished_by_the_next_reader(folder, monkeyp
     assert module.is_half_replaced(folder)
     finish_replacing(folder)
     assert contents(folder) == {"a": "new", "b": "new", "mine": "old"}
+
+
+@given(st.floats(1e-9, 1e15), st.integers(1, 11))
+def test_a_shortened_number_has_the_digits_that_python_would_print(value, digits):
+    [short], [low] = (significant(np.array([value]), digits, down) for down in (False, True))
+    assert short == float(f"{short:.{digits}g}") == pytest.approx(value, rel=5.1 * 10**-digits)
+    assert value * (1 - 10.1 * 10**-digits) <= low <= value
+    assert significant(np.array([low]), digits, down=True) == low
+
+
+@pytest.mark.parametrize("count", [0, 1, 3])
+def test_missing_values_and_empty_tables_come_back(tmp_path, count):
+    table = pd.DataFrame({"name": ["a", None, "c"], "value": [np.nan, np.inf, 1e-7]})[:count]
+    write_csv(table, tmp_path / "t.csv")
+    pd.testing.assert_frame_equal(read_csv(tmp_path / "t.csv", {"name"}), table)
+
+
+def test_gdal_reads_every_kind_of_shape_and_keeps_round_figures_real(tmp_path, monkeypatch):
+    monkeypatch.setattr(geojson, "CHUNK", 3)
+    ring = shapely.box(0, 0, 3, 3) - shapely.box(1, 1, 2, 2)
+    line = shapely.LineString([(0, 0), (1e-6, -2.5)])
+    shapes = [ring, line, shapely.Point(1, 2), ring | shapely.box(5, 5, 6, 6), ring]
+    shapes += [shapely.MultiLineString([line, line]), shapely.GeometryCollection([line, ring])]
+    table = gpd.GeoDataFrame({"n": range(7), "x": [np.nan, *[1.0] * 6]}, geometry=shapes, crs=4326)
+    write_geojson(table, path := tmp_path / "t.geojson")
+    for found in (gpd.read_file(path), read_geojson(path, [])):
+        assert list(found.normalize()) == list(table.normalize())
+        assert (found["n"].dtype.kind, list(found["x"][1:])) == ("i", [1] * 6)
+    assert list(pyogrio.read_info(path)["dtypes"]) == ["int32", "float64"]
