@@ -14,6 +14,7 @@ from .tables import SHEETS, file_name
 
 CURE = "Restore the file, or make the plan again."
 RESAVED_CURE = f"{CURE} To work in a spreadsheet, use `parcelnet export FOLDER plan.xlsx`."
+WHOLE = 1 - 1e-8  # of a sum, allowing for rounding
 # Columns that hold the same ids, which may be the user's own.
 SHARED_IDS = (
     (("zones", "id"), ("assignments", "zone")),
@@ -51,9 +52,13 @@ def _short_by_content(network: Network) -> str | None:
     zones, terminals = network.zones, network.terminals
     if len(zones) < network.input.get("zones", 0):
         return "zones"
-    if network.assignments["cost"].sum() < network.costs["planned"]["total"] * (1 - 1e-8):
+    served = network.assignments[["cost", "delivered", "picked_up"]].sum()
+    parcels = 2 * zones[["express", "deferred"]].sum().sum()
+    if served["cost"] < network.costs["planned"]["total"] * WHOLE and (
+        served["delivered"] + served["picked_up"] < parcels * WHOLE
+    ):
         return "assignments"
-    if network.flows["parcels"].sum() < zones["deferred"].sum() * (1 - 1e-8):
+    if network.flows["parcels"].sum() < zones["deferred"].sum() * WHOLE:
         return "flows"
     if len(network.sites) < terminals.loc[terminals["status"] != "new", "id"].nunique():
         return "sites"

@@ -93,10 +93,10 @@ def read_geojson(path: Path, columns: list[str]) -> gpd.GeoDataFrame:
 
     An empty collection gets `columns`.
     """
-    content = path.read_bytes()
-    if not content.rstrip().endswith(b"}"):
-        raise ValueError("it is cut short")
-    features: list[dict[str, Any]] = pydantic_core.from_json(content)["features"]
+    try:
+        features: list[dict[str, Any]] = pydantic_core.from_json(path.read_bytes())["features"]
+    except ValueError as error:
+        raise ValueError("it is cut short" if str(error).startswith("EOF") else error) from None
     rows = [feature["properties"] for feature in features]
     if any(rows):
         table = pa.RecordBatch.from_struct_array(pa.array(rows)).to_pandas()
