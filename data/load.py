@@ -19,13 +19,15 @@ from .files.headers import check_mapping
 from .files.vocabulary import AIRPORTS, DEMAND, FLOWS, SITES
 from .inputs import Inputs
 from .journal import Journal
-from .places.airports import find_hubs, read_airports, real_airports
+from .places.airports import airports_for, find_hubs
+from .places.land_only import polygons_ashore
 from .places.region import measure_region, plane_around
 from .places.sites import no_sites, read_sites
 from .scenario.settings import Scenario
 from .shapes import to_plane
 from .terms import SERVICES
 from .travel.roads import Roads
+from .travel.sources import read_roads
 
 
 @dataclass(frozen=True)
@@ -53,11 +55,14 @@ def load_inputs(scenario: Scenario, demand: Demand = None) -> Inputs:
 def sources_key(scenario: Scenario) -> Hashable:
     """The settings on which `read_sources` depends."""
     demand, sites, subregions = scenario.demand, scenario.sites, scenario.continuous.subregions
+    travel = scenario.travel
     return (
         (demand.file, demand.geometry, demand.flows, demand.states, demand.max_unmatched),
         (demand.sheet, demand.encoding, demand.decimal, demand.crs, demand.days),
         (tuple(sorted(demand.columns.items())), tuple(sorted(sites.columns.items()))),
+        repr([getattr(demand, key, None) for key in ("period", "date_order", "services")]),
         (sites.airports, sites.file, sites.status),
+        (travel.roads, travel.table, tuple(sorted(travel.columns.items()))),
         (scenario.distance_unit, subregions if isinstance(subregions, str) else "zones"),
     )
 
@@ -80,21 +85,18 @@ def read_sources(scenario: Scenario, demand: Demand = None) -> Sources:
     mainland = zones["us_state"].mask(zones["us_state"].isin(bundled.OFFSHORE))
     whole_states = demand is None and flows is None
     zones["area"], service_area = measure_region(zones, mainland, radius, journal, whole_states)
+    zones = polygons_ashore(zones, journal)
     shapes = gpd.GeoSeries(zones["shape"], crs=4326) if zones["shape"].notna().any() else None
 
-    if shapes is not None:  # a zone's customers are spread over its polygon, water and all
+    if shapes is not None:
         zones["outline_area"] = shapely.area(
             to_plane(shapes.to_numpy(), plane_around(zones, radius))
         )
 
-    choice = scenario.sites.airports.strip().lower()
-    if choice == "real":
-        in_us = bool(mainland.notna().all())
-        airports = real_airports(service_area, plane_around(zones, radius), in_us, journal)
-    else:
-        airports = None if choice == "anywhere" else read_airports(scenario, journal)
+    airports = airports_for(scenario, zones, service_area, journal)
+    roads = read_roads(scenario, zones, sites, airports, journal)
     zones = zones.drop(columns=["shape", "us_state"])
-    return Sources(zones, shapes, service_area, flows, airports, sites, Roads(), journal)
+    return Sources(zones, shapes, service_area, flows, airports, sites, roads, journal)
 
 
 def prepare_inputs(sources: Sources, scenario: Scenario) -> Inputs:

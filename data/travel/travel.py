@@ -1,19 +1,27 @@
 """The one place that says how far and how long it is between places, for a vehicle.
 
 Places are unit vectors, and a vehicle is its name in `Scenario.vehicles`. An answer may differ by
-direction.
+direction. It never depends on what else is asked.
 """
 
 from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
+import pandas as pd
 
 from .. import geo
 from ..scenario.settings import Scenario
-from ..scenario.vehicles import Vehicle
-from ..terms import Array
-from .roads import Roads
+from ..terms import Array, Mask
+from . import drawing
+from .crossings import crossing_remark, crossings_taken
+from .driving import Driving
+from .graph import Whole
+from .roads import Roads, Survey
+from .router import Routes, place_keys
+
+USUAL_KM = {"van": 25.0, "truck": 120.0, "trailer": 700.0}  # straight, for `circuity`
+BATCH = 1_000_000  # journeys worked out at once
 
 
 class Legs(NamedTuple):
@@ -29,35 +37,181 @@ class Travel:
     scenario: Scenario
     roads: Roads
 
+    @property
+    def on_roads(self) -> bool:
+        """False where a van's way to its customers follows from the straight line alone."""
+        return self.roads.survey is not None
+
     def between(self, origins: Array, destinations: Array, vehicle: str) -> Legs:
         """From each origin to the destination in the same row."""
-        straight = geo.distance(origins, destinations, self.scenario.earth_radius)
-        return self.typical(straight, vehicle)
+        return self._with_table(
+            self._between(origins, destinations, vehicle), origins, destinations, vehicle
+        )
 
     def matrix(self, origins: Array, destinations: Array, vehicle: str) -> Legs:
         """From every origin (rows) to every destination."""
-        straight = geo.distance_matrix(origins, destinations, self.scenario.earth_radius)
-        return self.typical(straight, vehicle)
+        if (survey := self._survey(vehicle)) is None:
+            straight = geo.distance_matrix(origins, destinations, self.scenario.earth_radius)
+            legs = self.typical(straight, vehicle)
+        else:
+            starts, ends = place_keys(origins), place_keys(destinations)
+            figures = np.empty((3, len(starts), len(ends)))
+            rows = max(BATCH // max(len(ends), 1), 1)
+            for at in range(0, len(starts) if len(ends) else 0, rows):
+                routes = self.roads.router.matrix(starts[at : at + rows], ends, survey.thin)
+                figures[:, at : at + rows] = np.reshape(
+                    self._legs(routes, vehicle), (3, -1, len(ends))
+                )
+            legs = Legs(*figures)
+        return self._with_table(legs, origins[:, None], destinations[None], vehicle)
 
     def to_customers(self, depots: Array, centres: Array, area: Array) -> Legs:
         """A van's mean way from each depot to the customers of the piece in the same row."""
-        straight = geo.distance(depots, centres, self.scenario.earth_radius)
-        return self.typical(geo.reach(straight, area), "van")
+        if not self.on_roads:
+            straight = geo.distance(depots, centres, self.scenario.earth_radius)
+            return self.typical(geo.reach(straight, area), "van")
+        return self._between(depots, centres, "van", area)
 
     def typical(self, straight: Array, vehicle: str) -> Legs:
         """The region's usual journey between places this far apart, for formulas on the sphere."""
-        settings: Vehicle = getattr(self.scenario.vehicles, vehicle)
-        distance = straight * settings.circuity
-        return Legs(distance, distance / settings.speed, np.zeros_like(distance))
+        driving = self._driving(vehicle)
+        if (survey := self._survey(vehicle)) is None:
+            distance = driving.off_map(straight)
+            return Legs(distance, driving.hours(distance), np.zeros_like(distance))
+        return self._legs(_usual(survey, straight / driving.km), vehicle)
 
     def circuity(self, vehicle: str) -> float:
         """Travelled over straight-line distance, on the vehicle's usual journeys in the region."""
-        return float(getattr(self.scenario.vehicles, vehicle).circuity)
+        driving = self._driving(vehicle)
+        if self._survey(vehicle) is None or driving.is_set("circuity"):
+            return driving.settings.circuity
+        straight = np.array(USUAL_KM[vehicle] * driving.km)
+        return float(self.typical(straight, vehicle).distance / straight)
 
     def ways(self, origins: Array, destinations: Array, vehicle: str) -> list[Array]:
         """The places along each journey of `between`, its ends included, for drawing."""
-        return list(np.stack([origins, destinations], axis=1))
+        ways = list(np.stack([origins, destinations], axis=1))
+        if (survey := self._survey(vehicle)) is None or not ways:
+            return ways
+        router, starts, ends = self.roads.router, place_keys(origins), place_keys(destinations)
+        mapped = np.flatnonzero(router.between(starts, ends, survey.thin).weight >= 0.5)
+        for row, way in zip(
+            mapped, drawing.ways(router, starts[mapped], ends[mapped]), strict=True
+        ):
+            ways[row] = np.concatenate([ways[row][:1], way, ways[row][1:]])
+        return ways
+
+    def main_roads(self) -> list[Array]:
+        """The places along each of the region's main roads, for a base map."""
+        survey = self.roads.survey
+        return [] if survey is None else drawing.main_roads(self.roads.router, survey.bounds)
 
     def remarks(self, origins: Array, destinations: Array, vehicle: str) -> list[str]:
         """Warnings on these journeys of a finished plan, such as the sea crossings they take."""
-        return []
+        if (survey := self._survey(vehicle)) is None or not len(origins):
+            return []
+        origins, destinations = np.broadcast_arrays(origins, destinations)
+        router, starts, ends = self.roads.router, place_keys(origins), place_keys(destinations)
+        afloat = router.between(starts, ends, survey.thin).boardings > 0
+        if self.roads.lanes is not None:
+            afloat &= np.isnan(_listed(self.roads.lanes, starts, ends)[1][0])
+        if not afloat.any():
+            return []
+        taken = crossings_taken(router, starts[afloat], ends[afloat])
+        return [crossing_remark(taken, vehicle, self.scenario)]
+
+    def _survey(self, vehicle: str) -> Survey | None:
+        return None if vehicle == "aircraft" else self.roads.survey
+
+    def _driving(self, vehicle: str) -> Driving:
+        return Driving(self.scenario, vehicle, mapped=self._survey(vehicle) is not None)
+
+    def _between(
+        self, origins: Array, destinations: Array, vehicle: str, area: Array | None = None
+    ) -> Legs:
+        if (survey := self._survey(vehicle)) is None:
+            straight = geo.distance(origins, destinations, self.scenario.earth_radius)
+            return self.typical(straight, vehicle)
+        keys = np.broadcast_arrays(place_keys(origins), place_keys(destinations))
+        starts, ends = (key.ravel() for key in keys)
+        areas = None if area is None else np.broadcast_to(area, keys[0].shape).ravel()
+        figures = np.empty((3, len(starts)))
+        for at in range(0, len(starts), BATCH):
+            rows = slice(at, at + BATCH)
+            routes = self.roads.router.between(starts[rows], ends[rows], survey.thin)
+            figures[:, rows] = self._legs(routes, vehicle, None if areas is None else areas[rows])
+        return Legs(*figures.reshape(3, *keys[0].shape))
+
+    def _legs(self, routes: Routes, vehicle: str, area: Array | None = None) -> Legs:
+        """What some routes come to for a vehicle. With an area, they end all over it."""
+        driving, sea = self._driving(vehicle), self.scenario.travel
+        straight, at_sea = routes.straight_km * driving.km, routes.sea_km * driving.km
+        by_road = routes.weight * routes.road_km * driving.km
+        if driving.is_set("circuity"):
+            least = routes.weight * np.minimum(straight - at_sea, routes.road_km * driving.km)
+            by_road = np.maximum(by_road * self._rescaling(vehicle), least)
+        direct = driving.off_map(straight)
+        distance = by_road + (1 - routes.weight) * direct
+        if area is not None:
+            reach = geo.reach(straight, area)
+            # Of customers all around the depot, the way to their centre says little.
+            told = np.where(routes.boardings > 0, 1, straight / np.maximum(reach, 1e-12))
+            distance = driving.off_map(reach) + (distance - direct) * told
+        hours = driving.hours(distance)
+        if self.roads.timed and not driving.is_set("speed"):
+            pace = routes.road_hours / np.maximum(routes.road_km * driving.km, 1e-12)
+            mapped = np.minimum(by_road, distance)
+            hours *= 1 - mapped / np.maximum(distance, 1e-12)
+            hours += mapped * np.maximum(pace, 1 / driving.top_speed())
+        return Legs(
+            distance=distance,
+            hours=hours + at_sea / sea.sea_speed + routes.boardings * sea.sea_wait_hours,
+            fare=at_sea * sea.sea_cost_per_distance + routes.boardings * sea.sea_cost,
+        )
+
+    def _rescaling(self, vehicle: str) -> float:
+        """The factor on the map's lengths that gives the usual journey the user's circuity."""
+        driving, km = self._driving(vehicle), np.array(USUAL_KM[vehicle])
+        usual = _usual(self.roads.survey or Survey(), km)
+        asked = driving.off_map(km * driving.km) / driving.km
+        return float(asked / usual.road_km) if usual.weight > 0 else 1.0
+
+    def _with_table(self, legs: Legs, origins: Array, destinations: Array, vehicle: str) -> Legs:
+        if self.roads.lanes is None or vehicle == "aircraft":
+            return legs
+        listed, (distance, hours) = _listed(
+            self.roads.lanes, place_keys(origins), place_keys(destinations)
+        )
+        if not listed.any():
+            return legs
+        known = ~np.isnan(distance)
+        implied = self._driving(vehicle).hours(np.where(np.isfinite(distance), distance, 0))
+        return Legs(
+            distance=np.where(known, distance, legs.distance),
+            hours=np.where(np.isnan(hours), np.where(known, implied, legs.hours), hours),
+            fare=np.where(known, 0.0, legs.fare),
+        )
+
+
+def _usual(survey: Survey, straight_km: Array) -> Routes:
+    at, bands = np.log(np.maximum(straight_km, 1e-9)), np.log(survey.straight_km)
+    by_road, weight = (np.interp(at, bands, band) for band in (survey.by_road, survey.weight))
+    road_km = straight_km * by_road / np.maximum(weight, 1e-12)
+    pace = np.interp(at, bands[1:], survey.pace[1:]) if len(bands) > 1 else 0.0
+    return Routes(straight_km, weight, road_km, road_km * pace, np.zeros(()), np.zeros(()))
+
+
+def _listed(lanes: pd.DataFrame, starts: Whole, ends: Whole) -> tuple[Mask, Array]:
+    """Which journeys the user's table holds, and its distances and hours: NaN for the others."""
+    sites = np.union1d(lanes["origin"], lanes["destination"])
+
+    def pair(origins: Whole, destinations: Whole) -> Whole:
+        return np.asarray(
+            sites.searchsorted(origins) * len(sites) + sites.searchsorted(destinations)
+        )
+
+    asked = np.where(np.isin(starts, sites) & np.isin(ends, sites), pair(starts, ends), -1)
+    held = pd.Index(pair(lanes["origin"].to_numpy(), lanes["destination"].to_numpy()))
+    rows = held.get_indexer(asked.ravel()).reshape(asked.shape)
+    figures = np.append(lanes[["distance", "hours"]].to_numpy().T, [[np.nan], [np.nan]], axis=1)
+    return rows >= 0, figures[:, rows]

@@ -1,0 +1,18 @@
+"""Functions that numba compiles on first use, and keeps on disk where it may write."""
+
+from collections.abc import Callable
+from typing import Any, TypeVar, cast
+
+from numba import njit
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+
+def compiled(**options: str) -> Callable[[Function], Function]:
+    def compile_later(function: Function) -> Function:
+        try:
+            return cast(Function, njit(cache=True, nogil=True, **options)(function))
+        except RuntimeError:  # no folder to keep it in
+            return cast(Function, njit(nogil=True, **options)(function))
+
+    return compile_later

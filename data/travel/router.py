@@ -1,0 +1,237 @@
+"""Routes between any places over one road graph, in kilometres and for no vehicle in particular."""
+
+from functools import cache
+from threading import Lock
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from .. import geo
+from ..bundled import TABLES
+from ..scenario.settings import EARTH_RADIUS_KM
+from ..terms import Array, Index, Mask
+from . import graph as arcs
+from .graph import LOW_BITS, MICRO, SHIFT, Graph, Whole, read_graph
+from .search import Access, scratch, search, trace
+from .snapping import link_tree, nearest_links
+from .water import BRIDGED_KM, widest_water
+
+NEAR_LINKS = 6
+OFFSHORE_KM = 5.0  # of water between a place and every road near it
+UNMAPPED_KM = 100.0  # a track is no road: it counts as one that lies this far off
+WATER_SHARE = 0.05  # of a long journey: narrower water is skirted at no great cost
+NEAR_CROSSING_KM = 50.0  # up to here, the water test can tell whether a crossing is needless
+REMEMBERED = range(1_000, 1_500_000)  # places: fewer are snapped faster than they are filed
+
+
+class Trust(NamedTuple):
+    """How a map is read. The straight line counts for more where the map knows less."""
+
+    stretch: float  # real over mapped length
+    joining: float  # length driven to a road, over the distance to it
+    joining_effort: float  # of one metre of that
+    slack_km: float  # a place joins roads up to thrice as far as its nearest, and this much more
+    straight_km: float  # shorter journeys go straight
+    blend_km: float  # the map counts in full this much further on,
+    blend_gaps: float  # and so many times the ends' distance from it
+
+
+BUNDLED = Trust(
+    stretch=1.03,
+    joining=1.1,
+    joining_effort=1.0,
+    slack_km=10.0,
+    straight_km=8.0,
+    blend_km=15.0,
+    blend_gaps=4.0,
+)
+DRAWN = Trust(
+    stretch=1.0,
+    joining=1.2,
+    joining_effort=1.0,
+    slack_km=0.02,
+    straight_km=0.0,
+    blend_km=0.0,
+    blend_gaps=4.0,
+)
+TIMED = DRAWN._replace(joining_effort=arcs.REFERENCE_KMH / 40)
+"""A user's own roads, without and with speeds."""
+
+
+class Routes(NamedTuple):
+    """A journey's length is `weight` times `road_km`, and the rest from the straight line."""
+
+    straight_km: Array
+    weight: Array
+    road_km: Array
+    road_hours: Array  # at the map's own speeds, where it has any
+    sea_km: Array
+    boardings: Array
+
+
+class Snapped(NamedTuple):
+    """Places on the roads. The first three are an `Access`."""
+
+    link: arcs.Numbers
+    share: np.ndarray[tuple[int, ...], np.dtype[np.float32]]
+    length: Whole
+    degrees: Array
+    points: Array
+    gap_km: Array  # to the nearest road
+    offshore: Mask  # that gap is a sea crossing
+
+    @property
+    def access(self) -> Access:
+        return Access(self.link, self.share, self.length)
+
+
+def place_keys(points: Array) -> Whole:
+    """One integer for each place, to the precision of a plan's files."""
+    lat, lon = (np.rint(angle * MICRO).astype(np.int64) for angle in geo.lat_lon(points))
+    return np.asarray((lat + 90_000_000) << SHIFT | (lon + 180_000_000) % 360_000_000)
+
+
+def key_degrees(keys: Whole) -> Array:
+    return np.stack([(keys >> SHIFT) - 90_000_000, (keys & LOW_BITS) - 180_000_000], -1) / MICRO
+
+
+class Router:
+    def __init__(self, graph: Graph, trust: Trust) -> None:
+        self.graph, self.trust = graph, trust
+        self.points = geo.unit_vectors(graph.lat / MICRO, graph.lon / MICRO)
+        leaving = np.bincount(graph.low, minlength=len(graph.lat))
+        self._first = np.append(0, np.cumsum(leaving)).astype(np.int32)
+        self._links = np.flatnonzero(graph.kind <= arcs.TRACK)
+        self._tree = link_tree(self.points, graph.low[self._links], graph.high[self._links])
+        self._notes, self._busy = (scratch(len(graph.lat)), scratch(len(graph.lat))), Lock()
+        self._known = pd.Index([], dtype=np.int64), self._snap(np.zeros(0, np.int64))
+
+    def between(self, origins: Whole, destinations: Whole, thin: bool = False) -> Routes:
+        """Routes between places in the same row, given by their keys."""
+        (rows, starts), (columns, ends) = self.places(origins), self.places(destinations)
+        forward = len(starts.link) <= len(ends.link)
+        groups, targets = (rows, columns) if forward else (columns, rows)
+        order = np.argsort(groups, kind="stable")
+        sizes = np.bincount(groups)
+        each, stops = np.arange(len(sizes)), np.cumsum(sizes)
+        blocks = np.stack([each, each + 1, stops - sizes, stops], axis=1)
+        found = np.empty((2, len(order)), np.int64)
+        found[:, order] = self._search(starts, ends, blocks, targets[order], forward)
+        return self._routes(found, starts, rows, ends, columns, thin)
+
+    def matrix(self, origins: Whole, destinations: Whole, thin: bool = False) -> Routes:
+        """Routes from every origin to every destination, row after row."""
+        (rows, starts), (columns, ends) = self.places(origins), self.places(destinations)
+        forward = len(starts.link) <= len(ends.link)
+        few, many = sorted([len(starts.link), len(ends.link)])
+        found = self._search(starts, ends, np.array([[0, few, 0, many]]), np.arange(many), forward)
+        rows, columns = np.repeat(rows, len(columns)), np.tile(columns, len(rows))
+        cells = rows * many + columns if forward else columns * many + rows
+        return self._routes(found.take(cells, axis=1), starts, rows, ends, columns, thin)
+
+    def steps(self, origins: Whole, destinations: Whole) -> list[Whole]:
+        """Each route's rows of a node and the link that leads to it, which is -1 for the first."""
+        (rows, starts), (columns, ends) = self.places(origins), self.places(destinations)
+        pairs = np.stack([rows, columns], axis=1)
+        with self._busy:
+            steps, stops = trace(
+                self.graph, self._first, starts.access, ends.access, pairs, self._notes
+            )
+        return np.split(steps, stops)[:-1]
+
+    def places(self, keys: Whole) -> tuple[Index, Snapped]:
+        """The distinct places among some keys, and the row of each key."""
+        rows, distinct = pd.factorize(keys)
+        if len(distinct) < REMEMBERED.start:
+            return rows, self._snap(distinct)
+        index, known = self._known
+        if len(index) > REMEMBERED.stop:
+            index, known = index[:0], self._snap(distinct[:0])
+        at = index.get_indexer(distinct)
+        if len(new := distinct[at < 0]):
+            at[at < 0] = len(index) + np.arange(len(new))
+            parts = [known, *map(self._snap, np.array_split(new, len(new) // 50_000 + 1))]
+            known = Snapped(*(np.concatenate(columns) for columns in zip(*parts, strict=True)))
+            self._known = index.append(pd.Index(new)), known
+        return rows, Snapped._make(column.take(at, axis=0) for column in known)
+
+    def feet(self, link: arcs.Numbers | Index, share: Array) -> Array:
+        """The points at a share of the way along some links."""
+        low, high = (self.points.take(end[link], 0) for end in (self.graph.low, self.graph.high))
+        feet = low + share[..., None] * (high - low)
+        return np.asarray(feet / np.sqrt(np.einsum("...i,...i", feet, feet))[..., None])
+
+    def _snap(self, keys: Whole) -> Snapped:
+        degrees, trust = key_degrees(keys), self.trust
+        points = geo.unit_vectors(*degrees.T)
+        near, share = nearest_links(self._tree, points, NEAR_LINKS)
+        link = self._links[near]
+        feet = self.feet(link, share)
+        gaps = geo.distance(points[:, None], feet, EARTH_RADIUS_KM)
+        water, far = np.zeros(gaps.shape), gaps > BRIDGED_KM
+        water[far] = widest_water(degrees[far.nonzero()[0]], np.stack(geo.lat_lon(feet[far]), -1))
+        water[near < 0] = np.inf
+        least_water = water.min(axis=1, keepdims=True)
+        usable = water <= np.maximum(np.maximum(BRIDGED_KM, WATER_SHARE * gaps), least_water)
+        offshore = ((water > np.maximum(OFFSHORE_KM, gaps / 2)) | ~usable).all(axis=1)
+        usable[offshore] = np.arange(NEAR_LINKS) == 0
+        gap = np.where(usable, gaps, np.inf).min(axis=1)
+        usable &= gaps <= 3 * gap[:, None] + trust.slack_km
+        unmapped = ((self.graph.kind[link] == arcs.TRACK) | ~usable).all(axis=1) & ~offshore
+        gap[unmapped] += UNMAPPED_KM
+        metres = np.where(offshore[:, None], 0, 1000 * trust.joining * gaps)
+        length = np.rint(metres * trust.joining_effort).astype(np.int64) << SHIFT
+        length |= np.rint(metres).astype(np.int64)
+        link = np.where(usable, link, -1).astype(np.int32)
+        # A place within a few centimetres of a junction is at it, whichever way its streets run.
+        span = (self.graph.length[link] & LOW_BITS) + 1
+        share = np.where(np.minimum(share, 1 - share) * span < 0.5, np.rint(share), share)
+        return Snapped(link, share.astype(np.float32), length, degrees, points, gap, offshore)
+
+    def _search(
+        self, starts: Snapped, ends: Snapped, blocks: Whole, targets: Index, forward: bool
+    ) -> Whole:
+        one, other, way = (starts, ends, arcs.UP) if forward else (ends, starts, arcs.DOWN)
+        with self._busy:
+            return search(
+                self.graph, self._first, one.access, other.access, blocks, targets, way, self._notes
+            )
+
+    def _routes(
+        self, found: Whole, starts: Snapped, rows: Index, ends: Snapped, columns: Index, thin: bool
+    ) -> Routes:
+        trust, (length, sea) = self.trust, found
+        chords = starts.points.take(rows, 0) - ends.points.take(columns, 0)
+        straight = geo.arc(np.sqrt(np.einsum("ij,ij->i", chords, chords)), EARTH_RADIUS_KM)
+        sea_km, boardings = (sea >> SHIFT) / 1000, (sea & LOW_BITS).astype(float)
+        effort = (length >> SHIFT) / 1000 - arcs.SEA_EFFORT * sea_km
+        effort -= arcs.BOARDING_EFFORT / 1000 * boardings
+        gaps = starts.gap_km[rows], ends.gap_km[columns]
+        afloat = starts.offshore[rows], ends.offshore[columns]
+        sea_km += gaps[0] * afloat[0] + gaps[1] * afloat[1]
+        boardings += afloat[0].astype(float) + afloat[1]
+
+        blend = trust.blend_km + trust.blend_gaps * (gaps[0] + gaps[1])
+        weight = np.clip((straight - trust.straight_km) / (blend + 1e-9), 0, 0 if thin else 1)
+        crossing = boardings > 0
+        weight[crossing] = straight[crossing] > NEAR_CROSSING_KM
+        doubt = np.flatnonzero((weight < 1) & (straight > BRIDGED_KM))
+        water = widest_water(starts.degrees[rows[doubt]], ends.degrees[columns[doubt]])
+        skirted = np.where(crossing[doubt], 0, WATER_SHARE * straight[doubt])
+        weight[doubt[water > np.maximum(BRIDGED_KM, skirted)]] = 1
+        one_islet = afloat[0] & afloat[1] & (straight < np.minimum(*gaps))
+        weight[one_islet | (length >= arcs.UNREACHED)] = 0
+        return Routes(
+            straight_km=straight,
+            weight=weight,
+            road_km=(length & LOW_BITS) * (trust.stretch / 1000),
+            road_hours=np.maximum(effort, 0) / arcs.REFERENCE_KMH,
+            sea_km=sea_km * weight,
+            boardings=boardings * weight,
+        )
+
+
+@cache
+def bundled_router() -> Router:
+    return Router(read_graph(TABLES), BUNDLED)

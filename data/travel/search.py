@@ -1,0 +1,281 @@
+"""Best routes in a contraction hierarchy.
+
+From each origin a search climbs the hierarchy. One sweep then descends through the nodes above the
+destinations (RPHAST: Delling, Goldberg and Werneck, 2011). Lengths are integers, so an answer is
+the same whichever end the search starts from, and whatever else is asked.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..compiled import compiled
+from .graph import BOTH, DOWN, LOW_BITS, SHIFT, SHORTCUT, UNREACHED, UP, Graph, Numbers, Whole
+
+
+class Access(NamedTuple):
+    """Where places join the roads: a row for each place, and a column for each link near it."""
+
+    link: Numbers  # -1 where there is none
+    share: NDArray[np.float32]  # of the way from the link's low end
+    length: Whole  # from the place to that point
+
+
+class Scratch(NamedTuple):
+    """A search's notes on each node. `slot` is -1 between searches."""
+
+    slot: Numbers
+    order: Numbers
+    cursor: Numbers
+    stack: Numbers
+    previous: Numbers
+    length: Whole
+    sea: Whole
+
+
+def scratch(nodes: int) -> Scratch:
+    order, cursor, stack, previous = np.empty((4, nodes), np.int32)
+    length, sea = np.empty((2, nodes), np.int64)
+    return Scratch(np.full(nodes, -1, np.int32), order, cursor, stack, previous, length, sea)
+
+
+@compiled()
+def search(
+    graph: Graph,
+    first: Numbers,
+    starts: Access,
+    ends: Access,
+    blocks: Whole,
+    targets: Whole,
+    way: int,
+    notes: tuple[Scratch, Scratch],
+) -> Whole:
+    """The length and sea passage (two rows) of every route in some blocks, one after another.
+
+    A block is a range of `starts` and a range of `targets`, which are rows of `ends`. With `way`
+    DOWN, the routes lead from the ends to the starts.
+    """
+    above, below = notes
+    total = 0
+    for block in blocks:
+        total += (block[1] - block[0]) * (block[3] - block[2])
+    found, at = np.empty((2, total), np.int64), 0
+    for block in blocks:
+        places = targets[block[2] : block[3]]
+        size = _ancestors(graph, first, ends, places, BOTH - way, below)
+        stops, sources, lengths, arcs = _descent(graph, first, size, BOTH - way, below)
+        exits, rests = _exits(graph, ends, places, BOTH - way, below)
+        for start in range(block[0], block[1]):
+            for slot in range(size):
+                below.length[slot] = UNREACHED
+            for slot in range(_climb(graph, first, starts, start, way, above)):
+                node = above.order[slot]
+                above.slot[node], shared = -1, below.slot[node]
+                if shared >= 0:
+                    below.length[shared], below.sea[shared] = above.length[slot], above.sea[slot]
+            _sweep(graph.sea, stops, sources, lengths, arcs, below.length, below.sea)
+            for row in range(len(places)):
+                least, sea = UNREACHED, 0
+                for column in range(exits.shape[1]):
+                    last = exits[row, column]
+                    if last >= 0 and below.length[last] + rests[row, column] < least:
+                        least, sea = below.length[last] + rests[row, column], below.sea[last]
+                along = _along_one_link(graph, starts, start, ends, places[row], way)
+                found[0, at], found[1, at] = min(along, least), 0 if along <= least else sea
+                at += 1
+        for slot in range(size):
+            below.slot[below.order[slot]] = -1
+    return found
+
+
+@compiled()
+def trace(
+    graph: Graph,
+    first: Numbers,
+    starts: Access,
+    ends: Access,
+    pairs: Whole,
+    notes: tuple[Scratch, Scratch],
+) -> tuple[Whole, Whole]:
+    """The nodes of each pair's route, each with the link that leads to it; and where each ends."""
+    above, below = notes
+    steps, stops = [(0, 0) for _ in range(0)], np.zeros(len(pairs), np.int64)
+    for row in range(len(pairs)):
+        start, end = pairs[row, 0], pairs[row, 1]
+        risen = _climb(graph, first, starts, start, np.int64(UP), above)
+        fallen = _climb(graph, first, ends, end, np.int64(DOWN), below)
+        least, top = _along_one_link(graph, starts, start, ends, end, np.int64(UP)), -1
+        for slot in range(risen):
+            other = below.slot[above.order[slot]]
+            if other >= 0 and above.length[slot] + below.length[other] < least:
+                least, top = above.length[slot] + below.length[other], above.order[slot]
+        if top >= 0:
+            ahead = [top]  # the nodes still to pass, the next one last
+            while below.previous[below.slot[ahead[0]]] >= 0:
+                ahead.insert(0, below.previous[below.slot[ahead[0]]])
+            while above.previous[above.slot[ahead[-1]]] >= 0:
+                ahead.append(above.previous[above.slot[ahead[-1]]])
+            steps.append((ahead.pop(), -1))
+            while ahead and len(ahead) <= len(first):
+                arc = _arc_between(graph, first, steps[-1][0], ahead[-1])
+                if arc >= 0 and graph.kind[arc] == SHORTCUT:
+                    ahead.append(graph.middle[arc])
+                else:
+                    steps.append((ahead.pop(), arc))
+        stops[row] = len(steps)
+        for slot in range(risen):
+            above.slot[above.order[slot]] = -1
+        for slot in range(fallen):
+            below.slot[below.order[slot]] = -1
+    table = np.empty((len(steps), 2), np.int64)
+    for row, (node, arc) in enumerate(steps):
+        table[row, 0], table[row, 1] = node, arc
+    return table, stops
+
+
+@compiled()
+def _ancestors(
+    graph: Graph, first: Numbers, access: Access, places: Whole, way: int, notes: Scratch
+) -> int:
+    """Give a slot to every node above the places, each after all that are above it."""
+    slot, order, cursor, stack = notes.slot, notes.order, notes.cursor, notes.stack
+    high, ways, size = graph.high, graph.way, 0
+    for place in places:
+        for column in range(2 * access.link.shape[1]):
+            link = access.link[place, column // 2]
+            root = high[link] if column % 2 else graph.low[link]
+            if link < 0 or slot[root] != -1:
+                continue
+            depth, stack[0], cursor[0], slot[root] = 0, root, first[root], -2
+            while depth >= 0:
+                node, arc = stack[depth], cursor[depth]
+                while arc < first[node + 1] and not (ways[arc] & way and slot[high[arc]] == -1):
+                    arc += 1
+                if arc < first[node + 1]:
+                    cursor[depth], depth, node = arc + 1, depth + 1, high[arc]
+                    stack[depth], cursor[depth], slot[node] = node, first[node], -2
+                else:
+                    slot[node], order[size] = size, node
+                    size, depth = size + 1, depth - 1
+    return size
+
+
+@compiled()
+def _exits(
+    graph: Graph, access: Access, places: Whole, way: int, notes: Scratch
+) -> tuple[Numbers, Whole]:
+    """The slots of the nodes that each place reaches along its links, and the lengths to them."""
+    shape = (len(places), 2 * access.link.shape[1])
+    slots, lengths = np.empty(shape, np.int32), np.empty(shape, np.int64)
+    for row, place in enumerate(places):
+        for column in range(shape[1]):
+            near, rising = column // 2, column % 2
+            link, slots[row, column] = access.link[place, near], -1
+            share = 1 - access.share[place, near] if rising else access.share[place, near]
+            if link >= 0 and (share == 0 or graph.way[link] & (way if rising else BOTH - way)):
+                slots[row, column] = notes.slot[graph.high[link] if rising else graph.low[link]]
+                lengths[row, column] = access.length[place, near] + _part(graph.length[link], share)
+    return slots, lengths
+
+
+@compiled()
+def _climb(
+    graph: Graph, first: Numbers, access: Access, place: int, way: int, notes: Scratch
+) -> int:
+    """The best upward way from a place to each node above it. Gives the number of slots used."""
+    places = np.empty(1, np.int64)
+    places[0] = place
+    size = _ancestors(graph, first, access, places, way, notes)
+    length, sea, previous, slots = notes.length, notes.sea, notes.previous, notes.slot
+    for slot in range(size):
+        length[slot], sea[slot], previous[slot] = UNREACHED, 0, -1
+    exits, rests = _exits(graph, access, places, way, notes)
+    for column in range(exits.shape[1]):
+        seed = exits[0, column]
+        if seed >= 0:
+            length[seed] = min(length[seed], rests[0, column])
+    for slot in range(size - 1, -1, -1):
+        node = notes.order[slot]
+        for arc in range(first[node], first[node + 1]):
+            if graph.way[arc] & way:
+                upper, further = slots[graph.high[arc]], length[slot] + graph.length[arc]
+                if further < length[upper]:
+                    length[upper], previous[upper] = further, node
+                    sea[upper] = sea[slot] + graph.sea[arc]
+    return size
+
+
+@compiled()
+def _descent(
+    graph: Graph, first: Numbers, size: int, way: int, notes: Scratch
+) -> tuple[Numbers, Numbers, Whole, Numbers]:
+    """The arcs into each slot, side by side in memory: the sweep reads them for every origin."""
+    most = 0
+    for node in notes.order[:size]:
+        most += first[node + 1] - first[node]
+    stops, sources = np.empty(size, np.int32), np.empty(most, np.int32)
+    lengths, arcs, at = np.empty(most, np.int64), np.empty(most, np.int32), 0
+    for slot in range(size):
+        node = notes.order[slot]
+        for arc in range(first[node], first[node + 1]):
+            if graph.way[arc] & way:
+                sources[at], lengths[at] = notes.slot[graph.high[arc]], graph.length[arc]
+                arcs[at], at = arc, at + 1
+        stops[slot] = at
+    return stops, sources, lengths, arcs
+
+
+@compiled()
+def _sweep(
+    arc_sea: Whole,
+    stops: Numbers,
+    sources: Numbers,
+    lengths: Whole,
+    arcs: Numbers,
+    length: Whole,
+    sea: Whole,
+) -> None:
+    begin = 0
+    for slot in range(len(stops)):
+        least, chosen = length[slot], -1
+        for at in range(begin, stops[slot]):
+            further = length[np.uint32(sources[np.uint32(at)])] + lengths[np.uint32(at)]
+            chosen = at if further < least else chosen
+            least = min(least, further)
+        if chosen >= 0:
+            length[slot], sea[slot] = least, sea[sources[chosen]] + arc_sea[arcs[chosen]]
+        begin = stops[slot]
+
+
+@compiled(inline="always")
+def _along_one_link(
+    graph: Graph, starts: Access, start: int, ends: Access, end: int, way: int
+) -> int:
+    """The length between two places that join the same link, without passing a node."""
+    least = UNREACHED
+    for one in range(starts.link.shape[1]):
+        link = starts.link[start, one]
+        for other in range(ends.link.shape[1]):
+            if link == ends.link[end, other] and link >= 0:
+                share = ends.share[end, other] - starts.share[start, one]
+                if share == 0 or graph.way[link] & (way if share > 0 else BOTH - way):
+                    joins = starts.length[start, one] + ends.length[end, other]
+                    least = min(least, joins + _part(graph.length[link], abs(share)))
+    return least
+
+
+@compiled(inline="always")
+def _part(length: int, share: float) -> int:
+    return int((length >> SHIFT) * share + 0.5) << SHIFT | int((length & LOW_BITS) * share + 0.5)
+
+
+@compiled()
+def _arc_between(graph: Graph, first: Numbers, tail: int, head: int) -> int:
+    best = -1
+    for low, high, way in ((tail, head, UP), (head, tail, DOWN)):
+        for arc in range(first[low], first[low + 1]):
+            fits = graph.high[arc] == high and graph.way[arc] & way
+            if fits and (best < 0 or graph.length[arc] < graph.length[best]):
+                best = arc
+    return best
