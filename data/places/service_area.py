@@ -93,7 +93,8 @@ def _ground(
     lon, lat = shapely.get_coordinates(within).T
     bounds = land.bounds_around(lat, lon, margin_km=50)
     drawn = land.countries_near(bounds).geometry
-    own = shapely.union_all(drawn[drawn.index.isin(countries)].to_numpy())
+    own = drawn[drawn.index.isin(countries)].to_numpy()
+    own = own[0] if len(own) == 1 else shapely.union_all(own)
     dry = polygonal(land.land_near(bounds) & within)
     parts = polygons_of(to_plane(polygonal(dry & polygonal(own)), plane))
     shore = land.SHORE_KM * plane.radius / EARTH_RADIUS_KM

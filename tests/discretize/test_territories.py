@@ -1,5 +1,7 @@
 """Territories against nearest sites found by brute force."""
 
+from types import SimpleNamespace
+
 import geopandas as gpd
 import numpy as np
 import pandas as pd
@@ -10,9 +12,12 @@ from hypothesis import strategies as st
 from scipy.spatial import QhullError
 from sited import miles, sited
 
+from parcelnet import Scenario
 from parcelnet.discretize import territories
 from parcelnet.discretize.layout import Layout
 from parcelnet.discretize.territories import draw_territories
+from parcelnet.validate.audit.checks import run_check
+from parcelnet.validate.audit.geometry import tiling
 
 RING = shapely.box(0, 40, 30, 60) - shapely.box(10, 45, 12, 50)
 DATE_LINE = shapely.box(170, -25, 180, -10) | shapely.box(-180, -25, -172, -12)
@@ -98,3 +103,57 @@ def test_where_a_capacity_binds_each_piece_lies_in_the_territory_that_serves_mos
     assert (nearest != main["terminal"]).any()
     shapes = drawn.set_index("terminal").geometry[main["terminal"]].to_numpy()
     assert shapely.contains_xy(shapes, main["lon"], main["lat"]).all()
+
+
+def audited(layout, area):
+    drawn = draw_territories(layout, area, 3959.0)
+    pieces = layout.assignments.assign(zone=layout.assignments["piece"], delivered=1, picked_up=0)
+    plan = SimpleNamespace(
+        scenario=Scenario(),
+        terminals=layout.terminals,
+        assignments=pieces,
+        zones=pieces.assign(id=pieces["zone"]),
+        service_area=area,
+        territories=drawn,
+    )
+    return drawn.set_index("terminal").geometry, plan
+
+
+def assigned_at_random(seed, parents):
+    random = np.random.default_rng(seed)
+    own = layout_at(random.uniform(41, 59, 5), random.uniform(13, 29, 5)).terminals
+    own.loc[:4, "breakbulk"] = parents
+    lat, lon = random.uniform(41, 59, (2, 80)).round(seed % 2) - [[0], [28]]
+    lon = lon.clip(13, 29)
+    terminal = np.append(own["id"][:5], random.choice(own["id"][:5], 75))
+    served = pd.DataFrame({"lat": lat, "lon": lon, "terminal": terminal, "piece": range(80)})
+    return Layout(own, served.assign(network="ground", share=1.0), gpd.GeoSeries())
+
+
+@given(st.integers(0, 1000), st.lists(st.sampled_from(["B0", "B1", None]), min_size=5, max_size=5))
+def test_territories_follow_any_assignment_and_any_parents(seed, parents):
+    layout = assigned_at_random(seed, parents)
+    shapes, plan = audited(layout, RING)
+    assert_tiles(plan.territories.query("kind == 'consolidation'"), RING)
+    alone = layout.assignments.drop_duplicates(["lat", "lon"], keep=False)
+    assert shapely.contains_xy(shapes[alone["terminal"]], alone["lon"], alone["lat"]).all()
+    assert run_check(tiling, plan).status == "pass"
+
+
+def test_the_audit_finds_a_parent_that_covers_a_terminal_without_one():
+    _, plan = audited(assigned_at_random(1, ["B0"] * 4 + [None]), RING)
+    plan.territories.loc[plan.territories["terminal"] == "B0", "geometry"] = RING
+    assert "not served but in the breakbulk" in run_check(tiling, plan).detail
+
+
+def test_hubs_share_the_ground_by_the_airports_that_are_nearest_to_them():
+    layout = layout_at([55, 55, 55], [3, 13, 27])
+    own = layout.terminals[:3].assign(network="both", breakbulk=None, airport=["P0", "P1", None])
+    others = {"id": ["P0", "P1", "H0", "H1"], "lat": 55, "lon": [3, 20, 2, 28], "network": "air"}
+    others = pd.DataFrame(others).assign(kind=["airport", "airport", "hub", "hub"])
+    terminals = pd.concat([own, others], ignore_index=True)
+    layout = Layout(terminals, layout.assignments.assign(network="both"), gpd.GeoSeries())
+    shapes, plan = audited(layout, RING)
+    assert shapes["H0"].equals(shapes["C0"])
+    assert shapes["H1"].equals(shapes["C1"] | shapes["C2"])
+    assert run_check(tiling, plan).status == "pass"

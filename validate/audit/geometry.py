@@ -26,6 +26,7 @@ from .findings import (
 
 SLIVER = 2 * STORED_DEGREES  # the widest strip that rounding both its sides can open
 BORDER = 1e-3  # degrees, about 100 m: a border is curved, and is drawn as short straight lines
+SAME_PLACE = 2e-4  # degrees, about 20 m: no border is drawn between places this close
 FLOWN = ("airport", "hub")
 FLATTENING = 0.01  # by how much a length measured on the ellipsoid may undercut the sphere's
 LONGEST_DETOUR = 5  # times the great circle, and then the way round a gulf or a range:
@@ -97,7 +98,7 @@ def _beyond_slivers(shapes: Shapes, network: Network) -> Array:
 
 
 def _hold_their_zones(found: Findings, network: Network, territories: pd.DataFrame) -> None:
-    """A place that a capacity splits between terminals can lie in the territory of only one."""
+    """A place that several terminals serve can lie in the territory of only one."""
     terminals, pieces = by_id(network.terminals), network.assignments
     shapely.prepare(network.service_area)
     # The service area is drawn more coarsely than the zones, so a piece at its edge can miss it.
@@ -105,19 +106,21 @@ def _hold_their_zones(found: Findings, network: Network, territories: pd.DataFra
     centres = shapely.points(lon_lat(network.zones))
     unserved = ~shapely.intersects(network.service_area, centres)
     found.none("Zones outside the service area", pd.Series(unserved, network.zones["id"]))
-    pieces = pieces[within & (pieces["delivered"] + pieces["picked_up"] > 0)]
+    judged = within & (pieces["delivered"] + pieces["picked_up"] > 0).to_numpy()
     shapes = territories.geometry[~territories.index.duplicated()]
     shapely.prepare(shapes.to_numpy())
     points = shapely.points(lon_lat(pieces))
-    place = pieces.groupby(["network", "lat", "lon"]).ngroup().to_numpy()
     for kind in ("consolidation", *PARENTS):
         owner = pieces["terminal"]
         owner = owner if kind == "consolidation" else owner.map(terminals[kind])
         shape = shapes.reindex(owner).to_numpy()
         inside = shapely.intersects(shape, points)
         inside[~inside] = shapely.dwithin(shape[~inside], points[~inside], BORDER)
-        held = np.bincount(place, inside)[place] > 0
-        astray, undrawn = ~held & owner.notna().to_numpy(), shapely.is_missing(shape)
+        if kind == "consolidation":
+            out, on = np.flatnonzero(~inside), pieces["network"].to_numpy()
+            row, twin = shapely.STRtree(points).query(points[out], "dwithin", SAME_PLACE)
+            judged[out[row[inside[twin] & (on[twin] == on[out[row]])]]] = False
+        astray, undrawn = judged & ~inside & owner.notna().to_numpy(), shapely.is_missing(shape)
         found.none("Terminals without a territory", pd.Series(astray & undrawn, owner.to_numpy()))
         found.none(
             f"Zones outside the territory of their {kind} terminal",
