@@ -2,9 +2,11 @@
 
 import numpy as np
 import shapely
+from scipy.sparse import coo_array
+from scipy.sparse.csgraph import connected_components
 from scipy.spatial import Delaunay, KDTree
 
-from ..shapes import moved, tiles
+from ..shapes import moved, polygons_of, tiles
 from ..terms import Array
 
 NEIGHBOURS = 4
@@ -19,6 +21,34 @@ def rough_areas(xy: Array, lone_area: float) -> Array:
     ranks = list(range(2, min(NEIGHBOURS + 1, len(places)) + 1))
     spacing = np.median(KDTree(places).query(places, k=ranks)[0], axis=1)
     return np.asarray((spacing**2 / copies)[place])
+
+
+def areas_by_island(xy: Array, region: shapely.Geometry, strait: float) -> Array:
+    """`cell_areas`, where no point takes ground beyond water wider than a strait.
+
+    An island without points goes with the nearest point's.
+    """
+    parts, points = polygons_of(region), shapely.points(xy)
+    shapely.prepare(parts)
+    a, b = shapely.STRtree(parts).query(parts, "dwithin", strait)
+    island = connected_components(coo_array((np.ones(len(a)), (a, b))))[1]
+    if not island.any():
+        return cell_areas(xy, region)
+    part, point = shapely.STRtree(points).query(parts, "intersects")
+    home = np.full(len(xy), -1)
+    home[point] = island[part]
+    lost = home < 0
+    home[lost] = island[shapely.STRtree(parts).nearest(points[lost])]
+    empty = ~np.isin(island, home)
+    island[empty] = home[
+        KDTree(xy).query(shapely.get_coordinates(shapely.centroid(parts[empty])))[1]
+    ]
+    areas = np.zeros(len(xy))
+    for own in np.unique(home):
+        areas[home == own] = cell_areas(
+            xy[home == own], shapely.multipolygons(parts[island == own])
+        )
+    return areas
 
 
 def cell_areas(xy: Array, region: shapely.Geometry) -> Array:

@@ -14,8 +14,8 @@ from ..shapes import from_plane, to_plane
 from ..terms import Array
 from ..wording import counted
 from . import service_area
-from .areas import cell_areas, rough_areas
-from .land import country_of
+from .areas import areas_by_island, rough_areas
+from .land import SHORE_KM, country_of
 
 KM = 1 / EARTH_RADIUS_KM  # as a share of the earth's radius
 NEIGHBOURS = ("CA", "MX", "BS")
@@ -88,7 +88,8 @@ def measure_region(
     region = service_area.holding(region, xy, areas)
 
     if unknown.any():
-        estimate = np.maximum(cell_areas(xy, region)[unknown], SMALLEST_ZONE_KM2 * square_km)
+        cells = areas_by_island(xy, region, SHORE_KM * KM * radius)
+        estimate = np.maximum(cells[unknown], SMALLEST_ZONE_KM2 * square_km)
         if unknown.mean() < 0.5:  # in a table with gaps, a zone is no larger than its neighbours
             near = KDTree(xy[~unknown]).query(xy[unknown], k=[1, 2])[1]
             estimate = np.minimum(estimate, areas[~unknown][near].max(axis=1))

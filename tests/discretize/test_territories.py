@@ -136,8 +136,10 @@ def test_territories_follow_any_assignment_and_any_parents(seed, parents):
     shapes, plan = audited(layout, RING)
     assert_tiles(plan.territories.query("kind == 'consolidation'"), RING)
     alone = layout.assignments.drop_duplicates(["lat", "lon"], keep=False)
-    assert shapely.contains_xy(shapes[alone["terminal"]], alone["lon"], alone["lat"]).all()
-    assert run_check(tiling, plan).status == "pass"
+    assert shapely.contains_xy(
+        shapes[alone["terminal"]].to_numpy(), alone["lon"], alone["lat"]
+    ).all()
+    assert (check := run_check(tiling, plan)).status == "pass", check.detail
 
 
 def test_the_audit_finds_a_parent_that_covers_a_terminal_without_one():
@@ -156,4 +158,4 @@ def test_hubs_share_the_ground_by_the_airports_that_are_nearest_to_them():
     shapes, plan = audited(layout, RING)
     assert shapes["H0"].equals(shapes["C0"])
     assert shapes["H1"].equals(shapes["C1"] | shapes["C2"])
-    assert run_check(tiling, plan).status == "pass"
+    assert (check := run_check(tiling, plan)).status == "pass", check.detail

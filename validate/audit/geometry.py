@@ -102,7 +102,7 @@ def _hold_their_zones(found: Findings, network: Network, territories: pd.DataFra
     terminals, pieces = by_id(network.terminals), network.assignments
     shapely.prepare(network.service_area)
     # The service area is drawn more coarsely than the zones, so a piece at its edge can miss it.
-    within = shapely.intersects_xy(network.service_area, pieces["lon"], pieces["lat"])
+    within = shapely.intersects_xy(network.service_area, lon_lat(pieces))
     centres = shapely.points(lon_lat(network.zones))
     unserved = ~shapely.intersects(network.service_area, centres)
     found.none("Zones outside the service area", pd.Series(unserved, network.zones["id"]))
