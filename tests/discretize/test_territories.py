@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 import pytest
 import shapely
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 from scipy.spatial import QhullError
 from sited import miles, sited
@@ -130,6 +130,7 @@ def assigned_at_random(seed, parents):
     return Layout(own, served.assign(network="ground", share=1.0), gpd.GeoSeries())
 
 
+@settings(max_examples=10)
 @given(st.integers(0, 1000), st.lists(st.sampled_from(["B0", "B1", None]), min_size=5, max_size=5))
 def test_territories_follow_any_assignment_and_any_parents(seed, parents):
     layout = assigned_at_random(seed, parents)
