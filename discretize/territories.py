@@ -56,13 +56,10 @@ def draw_territories(
 
 
 def _hubs_of(children: pd.DataFrame, terminals: pd.DataFrame) -> pd.Index:
-    """The hub of each consolidation terminal: its airport's, and failing that the nearest."""
+    """The hub nearest to each terminal's airport, or to the terminal if it has none."""
     hubs = terminals[terminals["kind"] == "hub"]
     flying = terminals.loc[children["airport"].where(children["airport"].notna(), children["id"])]
-    closest = hubs.index[nearest(places(flying), places(hubs), 1.0)[1]]
-    if "hub" not in flying:
-        return closest
-    return pd.Index(np.where(flying["hub"].isin(hubs.index), flying["hub"], closest))
+    return hubs.index[nearest(places(flying), places(hubs), 1.0)[1]]
 
 
 def _seeds(terminals: pd.DataFrame, served: pd.DataFrame, radius: float) -> tuple[Array, Index]:

@@ -18,7 +18,7 @@ from ..demand.totals import without_totals
 from ..errors import InputError
 from ..files.reading import account_for, read_table
 from ..files.vocabulary import AIRPORTS
-from ..geo import Plane, unit_vectors
+from ..geo import unit_vectors
 from ..journal import Journal
 from ..scenario.settings import EARTH_RADIUS_KM, Scenario
 from ..shapes import to_plane
@@ -54,16 +54,6 @@ def airports_for(
     if choice in ("cargo", "real"):
         return _bundled_airports(zones, service_area, journal, cargo=choice == "cargo")[COLUMNS]
     return None if choice == "anywhere" else read_airports(scenario, journal)
-
-
-def real_airports(
-    service_area: shapely.Geometry, plane: Plane, in_us: bool, journal: Journal
-) -> pd.DataFrame:
-    """Until load.py calls `airports_for`."""
-    lon, lat = shapely.get_coordinates(shapely.point_on_surface(shapely.get_parts(service_area))).T
-    state = "OH" if in_us else None
-    zones = pd.DataFrame({"lat": lat, "lon": lon, "population": 1.0, "us_state": state})
-    return _bundled_airports(zones, service_area, journal, cargo=False)[COLUMNS]
 
 
 def takes_freighters(airports: pd.DataFrame) -> Mask:
