@@ -52,7 +52,8 @@ def ours(problem: Problem, _: float) -> Index:
     from parcelnet.discretize.location.annealing import improve
     from parcelnet.discretize.location.choice import Choice, straight_lines
     from parcelnet.discretize.siting.centroids import centroid_sites, match
-    from parcelnet.discretize.siting.placement import QUICK, thorough
+    from parcelnet.discretize.siting.moves import QUICK
+    from parcelnet.discretize.siting.placement import thorough
 
     points, people, size = problem.points, problem.people, len(problem.people)
     deserved = problem.area * (geo.MEAN_RADIUS * people / problem.area / (2 * SITE_COST)) ** (2 / 3)

@@ -1,17 +1,23 @@
 """Better sites for a `Choice`, by simulated annealing that stops on the sweeps made."""
 
-from dataclasses import dataclass
+import os
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import dataclass, replace
 
 import numpy as np
+from scipy.spatial import cKDTree
 
 from ...data.terms import Array, Index
 from . import swaps
 from .ball_tree import Blocks, compact_order, make_blocks
 from .choice import Choice, nearest
+from .groups import like_groups, members, region_labels
 
 DESCENT_SWEEPS = 30  # at most; a descent ends with the first sweep that changes nothing
-CLIENTS_PER_SITE = 100  # beyond this many, neighbouring clients are searched as one
-FEWEST_CLIENTS = 2_000
+GROUPS_PER_SITE, FEWEST_GROUPS = 20, 500  # of neighbouring clients, which are annealed as one
+NEIGHBOURS, FEWEST_NEIGHBOURS = 16, 600  # candidates tried after that: for each site, and in all
+REGION_SITES = 400  # most open sites in a region that is searched on its own
+MOST_THREADS = 8
 PENALTY = 1e3  # for a client beyond the limit, in mean costs of a site with its clients
 COOLING = 12  # first heat over last
 
@@ -22,6 +28,7 @@ class Annealing:
     heat: float = 0.01  # at first, as a share of the mean cost of a site with its clients
     overload_price: float = 1.0  # of a site's worth of parcels over capacity, in the same measure
     seed: int = 0
+    rough: bool = False  # whether to stop at the groups of clients
 
 
 @dataclass(frozen=True)
@@ -70,16 +77,10 @@ def improve(choice: Choice, start: Index, effort: Annealing, listed: int = 0) ->
     """
     if choice.kept.all():
         return start
-    coarse, rows = _coarsened(choice, start, listed)
-    typical = typical_cost(choice, start)
-    heats = typical * effort.heat * np.geomspace(1, 1 / COOLING, effort.sweeps)
-    heats = np.append(heats, np.zeros(DESCENT_SWEEPS))
-    margins = np.full(len(heats), 1e-6 * typical)
-    last, best = _search(coarse, np.searchsorted(rows, start), heats, margins, effort)
-    if not np.array_equal(last, best):  # the walk passed a better state, and did not descend there
-        descent = slice(effort.sweeps, None)
-        best = _search(coarse, best, heats[descent], margins[descent], effort)[0]
-    return rows[best]
+    if len(start) <= 2 * REGION_SITES:
+        return _coarse_to_fine(choice, start, effort, listed)
+    opened = _by_regions(choice, start, effort, listed, turn=0)
+    return _by_regions(choice, opened, replace(effort, sweeps=0), listed, turn=1)
 
 
 def cover(choice: Choice, start: Index) -> Index:
@@ -96,30 +97,56 @@ def typical_cost(choice: Choice, opened: Index) -> float:
     return float(np.median(np.abs(choice.fixed[opened])) + max(served, 0) / len(opened)) or 1.0
 
 
-def _coarsened(choice: Choice, start: Index, listed: int) -> tuple[Choice, Index]:
-    """The choice with no more detail than its number of sites calls for, and its sites' rows."""
-    rows = np.arange(len(choice.sites))
-    enough = max(CLIENTS_PER_SITE * len(start), FEWEST_CLIENTS)
-    if len(choice.clients) <= enough or np.isfinite(choice.limit):
-        return choice, rows
-    groups = _like_groups(choice, start, enough)
-    coarse = choice.merged(groups)
-    if len(rows) > enough:
-        close = nearest(coarse.clients, choice.sites, choice.radius)[1]
-        rows = np.unique(np.concatenate([close, start, rows[:listed]]))
-    return coarse.among(rows), rows
+def _by_regions(choice: Choice, start: Index, effort: Annealing, listed: int, turn: int) -> Index:
+    """Search each region on its own, so that the work grows in step with the sites."""
+    region = region_labels(choice.sites[start], REGION_SITES, turn)
+    of_client = region[choice.nearest(start)[1]]
+    of_site = region[nearest(choice.sites, choice.sites[start], 1.0)[1]]
+    of_site[start] = region
+
+    def search(clients: Index, rows: Index) -> Index:
+        own = np.flatnonzero(np.isin(rows, start))
+        if not len(clients):
+            return rows[own]
+        fewest, most = (len(own), len(own)) if choice.fewest == choice.most else (1, len(rows))
+        part = replace(choice.among(rows).serving_only(clients), fewest=fewest, most=most)
+        return rows[_coarse_to_fine(part, own, effort, int((rows < listed).sum()))]
+
+    count = region.max() + 1
+    with ThreadPoolExecutor(min(os.cpu_count() or 1, MOST_THREADS)) as pool:
+        found = pool.map(search, members(of_client, count), members(of_site, count))
+        return np.sort(np.concatenate(list(found)))
 
 
-def _like_groups(choice: Choice, start: Index, count: int) -> Index:
-    """About `count` groups of clients: the cells of a grid that is finer in small territories."""
-    distance, site = choice.nearest(start)
-    load = choice.load + 1e-12
-    reach = np.sqrt(distance**2 + choice.spread) + 1e-9
-    size = (np.bincount(site, reach * load) / np.maximum(np.bincount(site, load), 1e-300))[site]
-    side = size / choice.radius * np.sqrt(10 * len(start) / count)  # a territory is 10 reach²
-    cells = np.floor(choice.clients / side[:, None])
-    key = np.column_stack([site, cells]).astype(np.int64)
-    return np.unique(np.ascontiguousarray(key).view("V32").ravel(), return_inverse=True)[1]
+def _coarse_to_fine(choice: Choice, start: Index, effort: Annealing, listed: int) -> Index:
+    """Anneal on groups of clients, then descend on the clients themselves, near the sites found."""
+    groups = max(GROUPS_PER_SITE * len(start), FEWEST_GROUPS)
+    if len(choice.clients) <= 1.5 * groups or np.isfinite(choice.limit):
+        return _anneal(choice, start, effort)
+    everywhere = np.zeros(len(choice.clients), np.intp)
+    coarse = choice.merged(like_groups(choice.clients, choice.load, everywhere, groups))
+    always = np.union1d(start, np.arange(listed))
+    rows = np.union1d(nearest(coarse.clients, choice.sites, 1.0)[1], always)
+    opened = rows[_anneal(coarse.among(rows), np.searchsorted(rows, start), effort)]
+    if effort.rough:
+        return opened
+    around = min(max(NEIGHBOURS, FEWEST_NEIGHBOURS // len(opened)), len(choice.sites))
+    near = cKDTree(choice.sites).query(choice.sites[opened], around)[1]
+    rows = np.union1d(near, np.append(always, opened))
+    cooler = replace(effort, sweeps=effort.sweeps // 8 * (around > NEIGHBOURS), heat=Annealing.heat)
+    return rows[_anneal(choice.among(rows), np.searchsorted(rows, opened), cooler)]
+
+
+def _anneal(choice: Choice, start: Index, effort: Annealing) -> Index:
+    typical = typical_cost(choice, start)
+    heats = typical * effort.heat * np.geomspace(1, 1 / COOLING, effort.sweeps)
+    heats = np.append(heats, np.zeros(DESCENT_SWEEPS))
+    margins = np.full(len(heats), 1e-6 * typical)
+    last, best = _search(choice, start, heats, margins, effort)
+    if not np.array_equal(last, best):  # the walk passed a better state, and did not descend there
+        descent = slice(effort.sweeps, None)
+        best = _search(choice, best, heats[descent], margins[descent], effort)[0]
+    return best
 
 
 def _search(
@@ -127,8 +154,7 @@ def _search(
 ) -> tuple[Index, Index]:
     """The open sites at the end of a walk, and at its cheapest."""
     typical, load = typical_cost(choice, start), choice.load.sum()
-    binding = choice.capacity.min() < load
-    price = binding * effort.overload_price * typical * len(start) / max(load, 1e-300)
+    price = choice.may_overflow * effort.overload_price * typical * len(start) / max(load, 1e-300)
     order = compact_order(choice.sites)[0]  # neighbours in turn share their clients in the cache
     packed = pack(choice.among(order), PENALTY * typical, price)
     clients, sites = len(choice.clients), len(order)

@@ -110,6 +110,12 @@ class Choice:
             fields["actual"] = lambda clients, sites: actual(clients, rows[sites])
         return replace(self, **fields)
 
+    def serving_only(self, rows: Index) -> "Choice":
+        """The stand-in of the same choice, for some of the clients."""
+        names = ("clients", "spread", "lines", "parcels")
+        fields: dict[str, Any] = {name: getattr(self, name)[rows] for name in names}
+        return replace(self, **fields, bound=self.limited[rows], actual=None)
+
     def merged(self, groups: Index) -> "Choice":
         """The same choice for groups of clients, each taken as one."""
         count, load = len(groups), self.load
@@ -141,6 +147,9 @@ def straight_lines(slopes: Array) -> Array:
 
 def nearest(points: Array, places: Array, radius: float) -> tuple[Array, Index]:
     """The distance to each point's nearest place, and which it is: the first, if several tie."""
-    distinct, first = np.unique(places, axis=0, return_index=True)
-    chord, row = cKDTree(distinct).query(points)
+    first = np.argsort(places[:, 0])
+    if not np.diff(places[first, 0]).all():
+        first = np.lexsort(places.T[::-1])
+        first = first[np.append(True, np.diff(places[first], axis=0).any(axis=1))]
+    chord, row = cKDTree(places[first], balanced_tree=False).query(points)
     return geo.arc(chord, radius), first[row]

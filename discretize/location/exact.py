@@ -14,7 +14,7 @@ import numpy as np
 from scipy import sparse
 
 from ...data.terms import Array, Index
-from .ball_tree import compact_order
+from .groups import members
 from .programs import Program, solve
 from .shortlist import CostTable
 
@@ -76,12 +76,11 @@ def solve_table(table: CostTable, nodes: int) -> Solved:
     return Solved([np.flatnonzero(x[:sites] > 0.5) for x in solutions], found.bound * unit)
 
 
-def solve_regions(table: CostTable, places: Array, size: int, nodes: int) -> Index:
-    """Better sites for each region of at most `size` territories, which keeps its own clients."""
-    opened = table.opened
-    order, edges = compact_order(places[opened], size)
+def solve_regions(table: CostTable, labels: Index, nodes: int) -> Index:
+    """Better sites for each region, which keeps its own clients. `labels` are by open site."""
     found = []
-    for region in np.split(opened[order], edges[1:-1]):
+    for own in members(labels, labels.max() + 1):
+        region = table.opened[own]
         rows = np.flatnonzero(np.isin(table.territory, region))
         part = _within(table, rows)
         solved = solve_table(part, nodes).sites if len(part.load) else []

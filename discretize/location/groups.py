@@ -1,8 +1,10 @@
-"""Neighbouring clients taken as one, so that a search has fewer to look at."""
+"""Neighbours taken together, so that a search has less to look at: groups and regions."""
 
 import numpy as np
+from scipy.spatial.transform import Rotation
 
 from ...data.terms import Array, Index
+from .ball_tree import compact_order
 
 SPLIT_SHARE = 0.4  # of the groups, halved in each round
 
@@ -31,3 +33,18 @@ def like_groups(points: Array, weights: Array, within: Index, count: int) -> Ind
         halves[worst] = size + np.arange(len(worst))
         groups = np.where(beyond, halves[groups], groups)
     return groups
+
+
+def region_labels(points: Array, size: int, turn: int) -> Index:
+    """Compact regions of at most `size` points. Each `turn` draws the borders another way."""
+    angle = 0.6 * turn  # radians
+    order, edges = compact_order(Rotation.from_rotvec(angle * points[0]).apply(points), size)
+    labels = np.empty(len(points), np.intp)
+    labels[order] = np.repeat(np.arange(len(edges) - 1), np.diff(edges))
+    return labels
+
+
+def members(labels: Index, count: int) -> list[Index]:
+    """The rows that have each of the first `count` labels."""
+    order = np.argsort(labels, kind="stable")
+    return np.split(order, np.searchsorted(labels[order], np.arange(1, count + 1)))[:count]

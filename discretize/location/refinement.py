@@ -14,6 +14,7 @@ from ...data.terms import Index
 from .capacities import Links, assign, linked_cost
 from .choice import Choice
 from .exact import solve_regions, solve_table
+from .groups import region_labels
 from .interchange import interchange
 from .shortlist import CostTable, alternatives, cost_table, territories
 
@@ -26,8 +27,9 @@ GROUPS_PER_SITE, FEWEST_GROUPS = 25, 120
 EXACT_WORK, REGION_WORK = 4_000_000, 100_000  # nodes times pairs
 PRICED_PAIRS = 600_000  # of a client and a site, in one round
 ALTERNATIVES = (4, 16)  # for each open site: the least and the most
-REGION_SIZES = (14, 9, 20)  # territories; they differ so that each round draws other borders
+REGION_SITES = 16  # most open sites in a region
 REGION_GROUPS, REGION_ALTERNATIVES = 12, 4  # for each open site
+MOST_ROUNDS = 3
 ENOUGH = 2e-4  # a round that saves less of the cost is the last
 
 
@@ -65,9 +67,9 @@ def refine(
     trials = [tried_sites(choice, start, corrected) for start in starts]
     best = min(trials, key=lambda trial: trial.rank)
     affordable = max(PRICED_PAIRS // (len(choice.clients) * 4 * ALTERNATIVES[0]), 1)
-    for size in REGION_SIZES[: affordable + best.links.diverted]:
+    for turn in range(min(affordable + best.links.diverted, MOST_ROUNDS)):
         known = {frozenset(trial.opened.tolist()) for trial in trials}
-        found = _proposals(choice, best, corrected, size)
+        found = _proposals(choice, best, corrected, turn)
         fresh = [rows for rows in found if frozenset(rows.tolist()) not in known]
         trials += [tried_sites(choice, rows, corrected) for rows in fresh]
         before, best = best, min(trials, key=lambda trial: trial.rank)
@@ -78,7 +80,7 @@ def refine(
     return [trial.opened for trial in ranked if trial.rank[:2] == best.rank[:2]]
 
 
-def _proposals(choice: Choice, now: Trial, corrected: Correction, region: int) -> list[Index]:
+def _proposals(choice: Choice, now: Trial, corrected: Correction, turn: int) -> list[Index]:
     opened, clients = now.opened, len(choice.clients)
     territory = territories(choice, opened, now.links)
 
@@ -109,8 +111,9 @@ def _proposals(choice: Choice, now: Trial, corrected: Correction, region: int) -
     rows = alternatives(choice, opened, now.links, territory, REGION_ALTERNATIVES)
     groups = max(REGION_GROUPS * len(opened), FEWEST_GROUPS)
     table = table_of(rows, groups, 2 * len(rows) // len(opened))
-    nodes = REGION_WORK // max(region * len(table.cost) // len(opened), 1_000)
-    return [rows[solve_regions(table, choice.sites[rows], region, max(nodes, 1))]]
+    nodes = REGION_WORK // max(REGION_SITES * len(table.cost) // len(opened), 1_000)
+    regions = region_labels(choice.sites[rows[table.opened]], REGION_SITES, turn)
+    return [rows[solve_regions(table, regions, max(nodes, 1))]]
 
 
 def _groups(choice: Choice, opened: Index) -> int:

@@ -11,7 +11,7 @@ from ...data import geo
 from ...data.terms import Array, Index, Mask
 from .capacities import Links
 from .choice import Choice, nearest
-from .groups import like_groups
+from .groups import like_groups, members
 
 RANKING_GROUPS = 24  # of one site's clients, on which its alternatives are ranked
 FARTHEST_RANK = 0.5  # of the candidates in a territory
@@ -59,9 +59,9 @@ def alternatives(choice: Choice, opened: Index, links: Links, territory: Index, 
     paid = np.bincount(groups, paid + (choice.parcels * choice.onward[opened[site]]).sum(axis=1))
     served_by = np.zeros(len(paid), np.intp)
     served_by[groups] = site
-    pools = _members(np.where(choice.kept, len(opened), territory), len(opened))
+    pools = members(np.where(choice.kept, len(opened), territory), len(opened))
     found = [opened]
-    for own, clients, pool in zip(opened, _members(served_by, len(opened)), pools, strict=True):
+    for own, clients, pool in zip(opened, members(served_by, len(opened)), pools, strict=True):
         if not len(clients) or not len(pool := pool[pool != own]):
             continue
         costs = coarse.serving(clients[:, None], pool)
@@ -142,8 +142,3 @@ def _kinds(choice: Choice, links: Links, clients: int) -> Index:
     keys = [hash((site, *near)) for site, near in zip(links.site.tolist(), in_reach, strict=True)]
     kinds = np.unique(keys, return_inverse=True)[1]
     return kinds if kinds.max() < 4 * clients else links.site
-
-
-def _members(labels: Index, count: int) -> list[Index]:
-    order = np.argsort(labels, kind="stable")
-    return np.split(order, np.searchsorted(labels[order], np.arange(1, count + 1)))[:count]

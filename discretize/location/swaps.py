@@ -9,8 +9,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from ...data.compiled import compiled
 from ...data.terms import Array, Index, Mask
-from ..compiled import compiled
 from .ball_tree import BLOCK, Blocks
 
 # Columns of the client, site and state tables. The first three of a client or site are its place.

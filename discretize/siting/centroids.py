@@ -6,15 +6,23 @@ from scipy.spatial import cKDTree
 from ...data import geo
 from ...data.terms import Array, Index
 
-LLOYD_STEPS = 15
+LLOYD_STEPS, ROUGH_STEPS = 15, 3
+MANY_POINTS = 10_000  # below which every step is cheap
 
 
 def centroid_sites(
-    points: Array, deserved: Array, weights: Array, count: int, pinned: Array
+    points: Array,
+    deserved: Array,
+    weights: Array,
+    count: int,
+    pinned: Array,
+    *,
+    rough: bool = False,
 ) -> Array:
     """The places of the terminals that `pinned` ones leave to make up `count`.
 
     Bisection cuts the `deserved` terminals into equal parts, and Lloyd steps round them off.
+    `rough` places do for the start of a search.
     """
     if count <= len(pinned):
         return np.empty((0, 3))
@@ -22,7 +30,7 @@ def centroid_sites(
     if len(centres) <= len(pinned):
         return np.empty((0, 3))
     free = np.delete(centres, match(pinned, centres), axis=0)
-    for _ in range(LLOYD_STEPS):
+    for _ in range(ROUGH_STEPS if rough and len(points) > MANY_POINTS else LLOYD_STEPS):
         nearest = np.asarray(cKDTree(np.vstack([free, pinned])).query(points)[1])
         moved = geo.centres(points, weights, nearest)[: len(free)]
         rows = np.flatnonzero(moved.any(axis=1))

@@ -17,6 +17,7 @@ from .parent_moves import reattach
 from .parent_pull import pulled
 from .tiers import TierChoice, consolidation_tier, trucks_by_road
 
+QUICK = Annealing(rough=True)
 CHEAP_OVERLOAD = 0.1  # `Annealing.overload_price`, where an overflow only has to go next door
 
 

@@ -17,13 +17,12 @@ from ..location.annealing import Annealing
 from .arrangement import lay_out
 from .first_sites import by_centroids
 from .instance import Instance, prepare_instance
-from .moves import best_sites, resite_consolidation
+from .moves import QUICK, best_sites, resite_consolidation
 from .offers import Offer, cheapest, priced_offer, tried
 from .parent_search import best_parents
 
 STEP, STEPS = "Siting terminals", 5
-QUICK = Annealing()
-SEARCH_WORK, SWEEPS = 300_000, (40, 400)  # clients times sweeps; the least and most sweeps
+SEARCH_WORK, SWEEPS = 150_000, (40, 200)  # clients times sweeps; the least and most sweeps
 MANY_TERMINALS = 150  # beyond which the consolidation terminals are not priced in full
 FINALISTS = 4
 
@@ -50,7 +49,7 @@ def place_on(instance: Instance, progress: Progress = no_progress) -> Layout:
 def thorough(clients: int) -> Annealing:
     """The last search. Fewer clients can afford a longer one, and a longer one a hotter start."""
     sweeps = int(np.clip(SEARCH_WORK // clients, *SWEEPS))
-    return Annealing(sweeps=sweeps, heat=QUICK.heat * sweeps / SWEEPS[0])
+    return Annealing(sweeps=sweeps, heat=Annealing.heat * (2 * sweeps / SWEEPS[0] - 1))
 
 
 def _optimise(instance: Instance, centroid: Offer, progress: Progress) -> Offer:

@@ -82,7 +82,7 @@ def consolidation_tier(
         radius=scenario.earth_radius,
         limit=scenario.sites.max_distance or np.inf,
         actual=lambda rows, depots: instance.van_costs(network, rows, sites[depots]),
-        nearest_is_cheapest=not getattr(travel, "on_roads", False),
+        nearest_is_cheapest=not travel.on_roads,
     )
     return TierChoice(
         role, candidates, choice, instance.inputs.zones["id"].iloc[pieces.zone], count

@@ -16,8 +16,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from ...data.compiled import compiled
 from ...data.terms import Array, Index, Mask
-from ...discretize.compiled import compiled
 
 WORKING_PAIRS = 1_000_000  # or this many for each client:
 PAIRS_PER_CLIENT = 25

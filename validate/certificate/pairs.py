@@ -5,8 +5,8 @@ from collections.abc import Callable
 import numpy as np
 from scipy.spatial import cKDTree
 
+from ...data.compiled import compiled
 from ...data.terms import Array, Index
-from ...discretize.compiled import compiled
 from ...discretize.location import swaps
 from ...discretize.location.annealing import pack
 from ...discretize.location.ball_tree import Blocks, compact_order
