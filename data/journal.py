@@ -16,6 +16,8 @@ class Journal:
     skipped: list[dict[str, Any]] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
+    retired_ids: set[str] = field(default_factory=set)
+    """Of sites that have closed, which no new terminal may take."""
 
     def skip(
         self, reason: str, rows: int, population: float, share: float, examples: Iterable[object]
@@ -40,6 +42,7 @@ class Journal:
             "columns": dict(self.columns),
             "skipped": list(self.skipped),
             "notes": list(self.notes),
+            **({"retired_ids": sorted(self.retired_ids)} if self.retired_ids else {}),
         }
 
 

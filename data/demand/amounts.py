@@ -8,11 +8,12 @@ from ..errors import InputError
 from ..files.headers import unused
 from ..files.numerals import read_amounts
 from ..files.table import Table
-from ..files.vocabulary import CUSTOMERS, PERIOD, QUANTITIES, SERVICE_WORDS, plain
+from ..files.vocabulary import CUSTOMERS, PERIOD, QUANTITIES, plain
 from ..journal import Journal
 from ..scenario.demand import DemandSettings
 from ..terms import SERVICES
 from ..wording import counted, some
+from .services import by_service
 
 CENSUS = ("population", "housing_units", "pickup_weight")
 IN_THOUSANDS = r"thousand|million|\b1[,. ]?000s?\b|\b000s\b|\btsd\b|\bmio\b|millier"
@@ -28,8 +29,14 @@ def columns_in_use(table: Table) -> list[str]:
     return names
 
 
-def read_all_amounts(table: Table, settings: DemandSettings, journal: Journal) -> pd.DataFrame:
-    """Each column in use, with volumes per day. A blank counts as zero, and is reported."""
+def read_all_amounts(
+    table: Table, settings: DemandSettings, journal: Journal, summed: bool = False
+) -> pd.DataFrame:
+    """Each column in use, with volumes per day. A blank counts as zero, and is reported.
+
+    Volumes that are to be `summed` over their dates are left as they stand.
+    """
+    days = 1 if summed else settings.days
     amounts = pd.DataFrame(index=table.cells.index)
     for name in columns_in_use(table):
         values = read_amounts(table, name, journal)
@@ -39,8 +46,9 @@ def read_all_amounts(table: Table, settings: DemandSettings, journal: Journal) -
             journal.warnings.append(f'{table.source}: "{header.name}" is empty, and is not used.')
             continue
         if (blank := values.index[values.isna()]).size:
+            failed = " or #N/A" * bool((table.text(name)[blank] == "#N/A").any())
             journal.warnings.append(
-                f'{table.source}: "{table.header(name)}" is blank in '
+                f'{table.source}: "{table.header(name)}" is blank{failed} in '
                 f"{counted(len(blank), table.row_word)}, taken as zero ({table.rows_named(blank)})."
             )
         if re.search(IN_THOUSANDS, heading.lower()):
@@ -48,15 +56,14 @@ def read_all_amounts(table: Table, settings: DemandSettings, journal: Journal) -
                 f'{table.source}: "{heading}" seems to be in thousands or millions. '
                 "Multiply it out, and take the unit from the header."
             )
-        if name in QUANTITIES and settings.days is None and _covers_period(heading):
+        if name in QUANTITIES and days is None and _covers_period(heading):
             raise InputError(
                 f'{table.source}: "{table.header(name)}" is not per day. Set demand.days to the '
                 "number of delivery days that it covers, such as 21 for a month."
             )
-        amounts[name] = values.fillna(0) / (1 if name in CENSUS else settings.days or 1)
-    if "service" in table:
-        amounts = _by_service(table, amounts)
-    if settings.days and any(name in amounts for name in QUANTITIES):
+        amounts[name] = values.fillna(0) / (1 if name in CENSUS else days or 1)
+    amounts = by_service(table, amounts, settings, journal, strict=not summed)
+    if settings.days and not summed and any(name in amounts for name in QUANTITIES):
         journal.notes.append(
             f"The volumes in {table.source} were divided by {settings.days:g} days."
         )
@@ -75,29 +82,6 @@ def _covers_period(heading: str) -> bool:
     return bool(re.search(PERIOD, text)) and not re.search("daily|day", text)
 
 
-def _by_service(table: Table, amounts: pd.DataFrame) -> pd.DataFrame:
-    """A table with one row for each service, as one with a column for each."""
-    if "parcels" not in amounts and "pickups" not in amounts:
-        return amounts
-    words = table.text("service")
-    services = {
-        word: service
-        for word in words.unique()
-        for service, pattern in SERVICE_WORDS.items()
-        if re.fullmatch(f"(?:{pattern})+", plain(word))
-    }
-    service = words.map(services)
-    if (unknown := service.isna() & (demand_of(amounts) > 0)).any():
-        row = unknown.idxmax()
-        problem = f'"{words[row]}" is not a service. Write "express" or "deferred".'
-        raise table.fault(row, "service", problem)
-    for both, suffix in [("parcels", ""), ("pickups", "_pickups")]:
-        if both in amounts:
-            parts = {name + suffix: amounts[both].where(service == name, 0) for name in SERVICES}
-            amounts = amounts.drop(columns=both).assign(**parts)
-    return amounts
-
-
 def _warn_of_unused(table: Table, amounts: pd.DataFrame, journal: Journal) -> None:
     """A volume under a header that we do not know must not give way to a default unseen."""
     if all(service in amounts for service in SERVICES):
@@ -106,7 +90,14 @@ def _warn_of_unused(table: Table, amounts: pd.DataFrame, journal: Journal) -> No
         table.header(n) for n in ("parcels",) if n in table and n not in amounts
     ]
     likely = r"expres|defer|parcel|package|shipment|volume|deliver|pickup"
-    if suspects := [header for header in left if re.search(likely, plain(header))]:
+    if suspects := [
+        header
+        for header in left
+        if re.search(likely, plain(header))
+        and not re.search(
+            "date|group$|status|type|address|name|zip|code$|id$|weight|cost", plain(header)
+        )
+    ]:
         journal.warnings.append(
             f"{table.source}: {some(suspects)} may hold volumes, but was not used. To use it, set "
             f'demand.columns = {{ deferred = "{suspects[0]}" }}, or express, or parcels.'

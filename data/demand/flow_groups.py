@@ -19,7 +19,8 @@ def group_flows(
     if given is not None and (service in given or "parcels" in given):
         if decays and service == "deferred":
             raise InputError(
-                "demand.flows and demand.mean_distance both say where parcels go. Remove one."
+                "demand.flows and demand.mean_distance both say where parcels go. Remove one. If "
+                'the flows are the origins in an export, set demand.columns = { origin = "" }.'
             )
         parcels = given.get(service)
         if parcels is None:

@@ -7,16 +7,20 @@ import pandas as pd
 
 from .. import bundled
 from ..errors import InputError
-from ..files.headers import its_columns
+from ..files.hints import its_columns
 from ..files.reading import account_for, read_table
 from ..files.table import Table, frame_table
 from ..files.vocabulary import CUSTOMERS, FLOWS, PICKUPS, QUANTITIES
 from ..journal import Journal
 from ..places.keys import look_up, place_us, tidy_keys, us_kind
+from ..places.postcodes import abroad, place_codes
 from ..scenario.demand import DemandSettings
 from ..terms import SERVICES
 from ..wording import counted, some
-from .amounts import columns_in_use, demand_of, read_all_amounts
+from .amounts import columns_in_use, demand_of
+from .coverage import unmatched_cure
+from .periods import read_daily
+from .shipments import is_export, with_shipment_columns
 from .totals import without_totals
 from .zones import Zones
 
@@ -28,23 +32,35 @@ def read_flows(
 ) -> tuple[Table, pd.DataFrame]:
     """The flows table, and its `origin` and `destination` keys with their volumes."""
     table = read_table(str(settings.flows), FLOWS, mapping, settings)
-    volumes = columns_in_use(table)
-    if missing := [name for name in ENDS if name not in table] + ([] if volumes else ["parcels"]):
+    volumes = columns_in_use(with_shipment_columns(table))
+    counted_rows = volumes or is_export(table, settings)
+    if missing := [name for name in ENDS if name not in table] + (
+        [] if counted_rows else ["parcels"]
+    ):
         raise InputError(
             f"{table.source} has no column for {' or '.join(missing)}. Flows need a row for each "
             "pair of zones, with origin, destination, and express and deferred parcels. Map other "
-            f'headers as in demand.columns = {{ {missing[0]} = "…" }}. {its_columns(table)}'
+            f'headers as in demand.columns = {{ {missing[0]} = "…" }}. '
+            + its_columns(table, *missing)
         )
-    table = without_totals(table, volumes[0])
+    table = without_totals(table, next(iter(volumes), None))
     account_for(table, journal)
-    pairs = read_all_amounts(table, settings, journal)
+    daily = read_daily(table, settings, journal)
+    table, pairs = daily.table, daily.amounts
     if not demand_of(pairs).any():
         raise InputError(f"{table.source} has no parcels. Fill in its volumes.")
-    return table, pairs.assign(**{end: tidy_keys(table.text(end)) for end in ENDS})
+    ends = {end: tidy_keys(table.text(end)) for end in ENDS}
+    # Another country's postcode must not pass for a ZIP code.
+    foreign = abroad(table)
+    if foreign.any() and not foreign.all() and settings.file is None and settings.geometry is None:
+        ends["destination"] += (" " + table.text("country")).where(foreign, "")
+    return table, pairs.assign(**ends, dated=daily.to_sum)
 
 
-def ends_as_demand(table: Table, pairs: pd.DataFrame, settings: DemandSettings) -> Table:
-    """A demand table of the places that the flows name, for a scenario that has no other."""
+def ends_as_demand(
+    table: Table, pairs: pd.DataFrame, settings: DemandSettings, journal: Journal
+) -> tuple[Table, dict[str, str]]:
+    """A demand table of the places that the flows name, and its columns, if there is no other."""
     keys = pd.concat([pairs[end] for end in ENDS]).drop_duplicates().sort_values()
     keys = keys[keys != ""]
     kind = us_kind(keys, table.header("origin"), table.text("origin"))
@@ -54,8 +70,12 @@ def ends_as_demand(table: Table, pairs: pd.DataFrame, settings: DemandSettings) 
             'or demand.geometry or, for US codes, name the columns "origin_zip" and '
             '"destination_zip", or "origin_fips" and "destination_fips".'
         )
-    ends = pd.DataFrame({kind if kind in ("zip", "fips") else "id": keys.to_numpy()})
-    return frame_table(ends, f"the ends of {table.source}", "key")
+    name = kind if kind in ("zip", "fips") else "id"
+    if settings.geometry is None:
+        first = ~pairs["destination"].duplicated()
+        place_codes(table.keep(first), pairs["destination"][first], "destination", name, journal)
+    ends = frame_table(pd.DataFrame({name: keys.to_numpy()}), f"the ends of {table.source}", "key")
+    return ends, {name: name}
 
 
 def link_flows(
@@ -72,11 +92,12 @@ def link_flows(
     share = parcels[lost].sum() / (parcels[~outside].sum() or 1)
     keys = pairs["origin"].where(positions["origin"] < 0, pairs["destination"])
     if share > settings.max_unmatched:
+        known = "the zones' ids" if settings.file or settings.geometry else "US ZIP or county codes"
         raise InputError(
             f"{table.source}: {counted(int(lost.sum()), 'row')} with {share:.1%} of the parcels "
             f"name a place that is no zone: {some(keys[lost].unique())} "
-            f"({table.rows_named(pairs.index[lost])}). Use the ids of the demand table, or raise "
-            f"demand.max_unmatched from {settings.max_unmatched:g}."
+            f"({table.rows_named(pairs.index[lost])}). The ends were read as {known}. "
+            + unmatched_cure(share, settings)
         )
     for which, reason in [(outside, "outside the region planned"), (lost, "that is no zone")]:
         if which.any():
@@ -87,7 +108,7 @@ def link_flows(
                 f"the parcels and an end {reason}: {some(keys[which].unique())}."
             )
     flows = pairs.assign(**positions)[~outside & ~lost]
-    if (again := flows.duplicated(list(ENDS))).any():
+    if (again := flows.duplicated(list(ENDS)) & ~flows["dated"]).any():
         journal.warnings.append(
             f"{table.source}: {counted(int(again.sum()), 'row')} repeated the pair of another, and "
             f"the volumes were summed ({table.rows_named(flows.index[again])})."

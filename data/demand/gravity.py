@@ -6,7 +6,6 @@ pickups and receive its deliveries, and β makes the mean distance the one asked
 
 import numpy as np
 import pandas as pd
-from scipy.optimize import brentq
 from scipy.special import i0e, i1e
 
 from ..errors import InputError
@@ -89,6 +88,8 @@ def _calibrated(
             "mean when distance plays no part. Give a value in that range, or demand.flows."
         )
     if high > 0 and reached < target:
+        from scipy.optimize import brentq  # slow to import, and few runs need it
+
         high = brentq(lambda steepness: mean(steepness) - target, low, high, rtol=1e-5)
     return shares(high)
 

@@ -7,6 +7,7 @@ import shapely
 from ..files.table import Table, as_text
 from ..files.vocabulary import QUANTITIES
 from ..journal import Journal
+from ..places.coordinates import has_coordinates
 from ..wording import counted, some
 from .amounts import demand_of
 
@@ -52,8 +53,19 @@ def drop_exact_repeats(
         again[alike] = cells.duplicated()
     kept = rows[~again]
     differing = keyed[~again] & kept["key"].duplicated() & ~kept["in_parts"]
-    if differing.any():
+    if differing.any() and "id" in table.mapped and "id" not in table:
+        journal.notes.append(
+            f"The rows that share a place were added: {some(kept['key'][differing].unique())}."
+        )
+    elif differing.any():
         raise _clash(kept, "key", differing.idxmax(), table, "with other figures")
+    stacked = ~keyed[~again] & kept["lat"].notna() & kept.duplicated(["name", "lat", "lon"])
+    if stacked.mean() > 0.3:
+        journal.warnings.append(
+            f"{table.source}: {counted(int(stacked.sum()), 'row')} stood at the place of another, "
+            f"and counted too ({table.rows_named(kept.index[stacked])}). If they are other years, "
+            'name the column with demand.columns = { year = "…" }.'
+        )
     if again.any():
         examples = rows["key"].where(keyed, table.row_word + " " + rows.index.astype("str"))[again]
         journal.skip("exact repeat of another row", again.sum(), 0, 0, examples)
@@ -64,8 +76,13 @@ def drop_exact_repeats(
     return kept
 
 
-def one_row_a_zone(rows: pd.DataFrame, amounts: list[str], journal: Journal) -> pd.DataFrame:
-    """The rows summed by id and sorted by it. Rows without an id get one from their place."""
+def one_row_a_zone(
+    rows: pd.DataFrame, amounts: list[str], journal: Journal, expected: bool
+) -> pd.DataFrame:
+    """The rows summed by id and sorted by it. Rows without an id get one from their place.
+
+    Repeated ids are warned of unless they are `expected`.
+    """
     labels = [name for name in ("name", "state", "subregion", "growth") if name in rows]
     rows = rows.sort_values(["id", "lat", "lon", *amounts, "area", *labels], ignore_index=True)
     if (unnamed := rows["id"] == "").any():
@@ -81,7 +98,7 @@ def one_row_a_zone(rows: pd.DataFrame, amounts: list[str], journal: Journal) -> 
     volumes = [name for name in amounts if name in QUANTITIES or name.endswith("_customers")]
     for name in set(amounts) - set(volumes):  # a zone's people stand in each of its rows
         rows[name] = np.where(rows.duplicated(["id", "key", name]), 0, rows[name])
-    if volumes:
+    if volumes and not expected:
         copies = int(rows.duplicated(["id", *volumes]).sum())
         journal.warnings.append(
             f"{journal.source}: {counted(int(again.sum()), 'row')} repeated the key of another "
@@ -101,10 +118,8 @@ def one_row_a_zone(rows: pd.DataFrame, amounts: list[str], journal: Journal) -> 
 
 def _clash(rows: pd.DataFrame, key: str, row: int, table: Table, how: str) -> Exception:
     first = rows.index[rows[key] == rows[key][row]][0]
-    return table.fault(
-        row,
-        None,
-        f'"{rows[key][row]}" also stands in {table.row_word} {first}, {how}. '
-        "Keep one of the rows, or give each its own id. If that column is no id, "
-        'set demand.columns = { id = "" }.',
-    )
+    problem = f'"{rows[key][row]}" also stands in {table.row_word} {first}, {how}. '
+    problem += "Keep one of the rows, or give each its own id."
+    if has_coordinates(table) or "zip" in table or "fips" in table:
+        problem += ' To count both, set demand.columns = { id = "" }.'
+    return table.fault(row, None, problem)

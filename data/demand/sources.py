@@ -6,7 +6,7 @@ import pandas as pd
 
 from ..files.headers import find_column
 from ..files.reading import Source, open_table
-from ..files.vocabulary import DEMAND, FLOWS
+from ..files.vocabulary import DEMAND, FLOWS, QUANTITIES
 from ..journal import Journal
 from ..scenario.settings import Scenario
 from .flows import ends_as_demand, link_flows, read_flows, with_flow_volumes
@@ -23,7 +23,7 @@ def read_demand(
 ) -> tuple[pd.DataFrame, pd.DataFrame | None]:
     settings = scenario.demand
     if demand is None and settings.flows is None:
-        for key in ("geometry", "sheet", "days", "columns"):
+        for key in ("geometry", "sheet", "days", "columns", "period", "services"):
             if getattr(settings, key):
                 journal.warnings.append(f"demand.{key} is not used, as there is no demand.file.")
         return bundled_zones(scenario, journal).table, None
@@ -32,7 +32,13 @@ def read_demand(
         None if demand is None else open_table(demand, DEMAND, mapping, settings, settings.sheet)
     )
     if table is not None and settings.flows is None:
-        return read_zones(table, mapping, scenario, journal).table, None
+        zones = read_zones(table, mapping, scenario, journal)
+        if zones.flows is None:
+            return zones.table, None
+        volumes = [name for name in QUANTITIES if name in zones.table]
+        return with_flow_volumes(
+            zones.table.drop(columns=volumes), zones.flows, journal
+        ), zones.flows
 
     # A mapped volume belongs to the flows unless the demand table has that header.
     theirs = {
@@ -44,8 +50,10 @@ def read_demand(
     flow_table, pairs = read_flows(theirs, settings, journal)
     if table is None:
         # Rows left out are reported as flows, with their parcels, so only the notes are kept.
-        ends = ends_as_demand(flow_table, pairs, settings)
-        zones = read_zones(ends, {}, scenario, Journal(notes=journal.notes))
+        ends, aside = ends_as_demand(flow_table, pairs, settings, journal)
+        zones = read_zones(
+            ends, aside, scenario.replace({"demand.period": None}), Journal(notes=journal.notes)
+        )
         journal.source, journal.rows = flow_table.source, len(flow_table)
         journal.columns = {name: flow_table.header(name) for name in flow_table.columns}
         journal.notes.append(

@@ -16,7 +16,7 @@ WORD = (
 )
 EXACT = rf"[ *(=_-]*(?:{WORD})[ *)=:._-]*"
 LOOSE = rf"(?:{WORD})[ :(].*|.* (?:{WORD}):?"
-KEY_COLUMNS = ("id", "code", "zip", "fips", "county", "origin", "destination")
+KEY_COLUMNS = ("id", "code", "zip", "fips", "county", "origin", "destination", "date")
 CHANCE_ROWS = 10
 """With more rows than this, one does not equal the sum of the others by chance."""
 
@@ -25,23 +25,29 @@ def total_rows(table: Table, measure: str | None) -> "pd.Series[bool]":
     """The rows that total others, told by their label, their value in `measure`, or both."""
     nothing = pd.Series(False, index=table.cells.index)
     exact, loose, keyed = nothing.copy(), nothing.copy(), nothing.copy()
-    for at in {0, *table.columns.values()} & set(table.cells):
+    labels = [at for name, at in table.columns.items() if name not in ("country", "shipment")]
+    for at in {0, *labels} & set(table.cells):
         if pd.api.types.is_numeric_dtype(table.cells[at]):
             continue
-        text = as_text(table.cells[at]).str.lower()
-        labelled = text.str.fullmatch(EXACT)
+        text = as_text(table.cells[at])
+        text = text[text.str.contains(WORD, case=False)].str.lower()
+        if text.empty:
+            continue
+        labelled = text.str.fullmatch(EXACT).reindex(nothing.index, fill_value=False)
         exact |= labelled
-        loose |= text.str.fullmatch(LOOSE)
+        loose |= text.str.fullmatch(LOOSE).reindex(nothing.index, fill_value=False)
         if any(
             table.columns.get(name) == at for name in (*KEY_COLUMNS, "lat", "lon", measure or "")
         ):
             keyed |= labelled
+    if measure is None and not exact.any():
+        return nothing
     if "lat" in table or table.shapes is not None:
         placeless = is_blank(table.text("lat"))
         placeless &= True if table.shapes is None else table.shapes.isna()
     else:
         placeless = ~nothing
-        for name in KEY_COLUMNS:
+        for name in set(KEY_COLUMNS) & set(table.columns) - {"date"}:
             placeless &= ~table.text(name).str.contains(r"\d")
     key = (table.text("id") + table.text("code")).str.lower()
     named = keyed & ~placeless & ~key.str.contains("total")  # "ALL" at a place is a real zone
@@ -85,7 +91,7 @@ def higher_levels(table: Table, keys: "pd.Series[str]", by_county: bool) -> "pd.
         usual = max(counts.index, key=lambda code: (counts[code], code.zfill(3)))
         higher = (level != "") & (level != usual)
     if by_county:
-        states = keys.str.fullmatch(r"0+|\d{1,2}000")
+        states = keys.str.fullmatch(r"0+|\d{1,2}(?:000)?")
         higher |= states & ~states.all()
     return higher
 

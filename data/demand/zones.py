@@ -1,25 +1,33 @@
 """A demand table, from its cells to one clean row a zone."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import pandas as pd
 
 from .. import bundled
 from ..errors import InputError
-from ..files.headers import find_column, its_columns, match_columns, unused
+from ..files.headers import find_column, match_columns, unused
+from ..files.hints import its_columns, likely_name, lookalikes, possible_counts
 from ..files.table import Table, as_text
-from ..files.vocabulary import DEMAND, QUANTITIES
+from ..files.vocabulary import DEMAND, PICKUPS, QUANTITIES
 from ..journal import Journal
 from ..limits import MOST_ZONES
-from ..places.keys import nearest_towns, row_keys, us_kind
+from ..places.keys import nearest_towns, place_us, row_keys, us_kind
 from ..places.placing import SQUARE_KM, area_column, place_rows
 from ..scenario.settings import Scenario
+from ..terms import SERVICES
 from ..wording import counted, some
-from .amounts import columns_in_use, demand_of, read_all_amounts
+from .amounts import columns_in_use, demand_of
+from .coverage import examples, in_scope
+from .gathering import gather
 from .growth import read_growth
+from .levels import higher_rows
+from .origins import ORIGIN_COLUMNS, has_origins, with_origins
+from .periods import Daily, read_daily
 from .repeats import drop_exact_repeats, merge_parts, one_row_a_zone
-from .scope import OFFSHORE_REASON, check_extent, chosen_states, us_states
+from .scope import check_extent, chosen_states, us_states
+from .shipments import with_shipment_columns
 from .totals import higher_levels, total_rows
 
 
@@ -32,6 +40,8 @@ class Zones:
     table: pd.DataFrame
     left_out: "pd.Series[str]"
     """The keys of rows outside the region planned, on purpose."""
+    flows: pd.DataFrame | None = None
+    """Parcels between the zones' positions, where the table itself gives their origins."""
 
 
 def bundled_zones(scenario: Scenario, journal: Journal) -> Zones:
@@ -62,29 +72,28 @@ def read_zones(
     table = match_columns(table, DEMAND, mapping)
     journal.source, journal.rows = table.source, len(table)
     journal.warnings.extend(table.warnings)
-    for reason, examples in table.passed_over.items():
-        journal.notes.append(f"Passed over ({reason}): {some(examples, 3)}.")
-    table = _without_totals(table, journal)
-    amounts = read_all_amounts(table, scenario.demand, journal)
+    for reason, passed in table.passed_over.items():
+        journal.notes.append(f"Passed over ({reason}): {some(passed, 3)}.")
+    daily = read_daily(_without_totals(table, journal), scenario.demand, journal)
+    table, amounts = daily.table, daily.amounts
     if scenario.demand.flows is None and not {"population", *QUANTITIES} & set(amounts):
-        raise InputError(
-            f"{table.source} has no population and no volumes. Name the column, as in "
-            'demand.columns = { population = "…" }, or express or deferred for parcels a day. '
-            + (
-                "If it only draws the zones, give it as demand.geometry. "
-                * (table.shapes is not None)
-            )
-            + its_columns(table)
-        )
-    rows = _labelled(place_rows(table, scenario, journal), table, scenario).join(amounts)
+        raise _no_demand(table)
+    first, placing = table.cells.index.to_series(), scenario
+    if daily.to_sum:
+        gathered = gather(daily, scenario.demand, journal)
+        table, amounts, first = gathered.table, gathered.amounts, gathered.first
+        if len(table.headers) > len(daily.table.headers):  # squares, whose centres are in degrees
+            placing = scenario.replace({"demand.crs": "EPSG:4326"})
+    if not daily.export:
+        table = _without_higher_levels(table, amounts, journal)
+    rows = _labelled(place_rows(table, placing, journal), table, scenario).join(amounts)
     if (growth := read_growth(table, "growth" in mapping, journal)) is not None:
         rows["growth"] = growth
-    _record_columns(table, list(rows), scenario, journal)
+    _record_columns(daily, table, list(rows), scenario, journal)
     rows = drop_exact_repeats(merge_parts(rows), list(amounts), table, journal)
-    rows, left_out = _in_scope(
-        rows.assign(population=rows.get("population", 0.0)), table, scenario, journal
-    )
-    zones = one_row_a_zone(rows, list(amounts), journal)
+    rows = rows.assign(population=rows.get("population", 0.0))
+    rows, left_out = in_scope(rows, first.value_counts(), table, scenario.demand, journal)
+    zones = one_row_a_zone(rows, list(amounts), journal, expected=daily.to_sum)
     if len(zones) > MOST_ZONES:
         raise InputError(
             f"{table.source} has {len(zones):,} zones, over the limit of {MOST_ZONES:,}. "
@@ -106,7 +115,10 @@ def read_zones(
                 f'Give "zones", a number or a column. {its_columns(table)}'
             )
         zones["subregion"] = zones["state"]
-    return Zones(zones.drop(columns=["key", "at_origin", "in_parts"]), left_out)
+    zones, flows = zones.drop(columns=["key", "at_origin", "in_parts"]), None
+    if has_origins(daily) and scenario.demand.flows is None:
+        zones, flows = with_origins(zones, daily, first.map(rows["id"]), scenario, journal)
+    return Zones(zones, left_out, flows)
 
 
 def _subregion_column(scenario: Scenario) -> str | None:
@@ -115,21 +127,48 @@ def _subregion_column(scenario: Scenario) -> str | None:
 
 
 def _without_totals(table: Table, journal: Journal) -> Table:
-    keys, name = row_keys(table)
+    keys, name = row_keys(table) if "shipment" not in table else (table.text(""), None)
     by_county = False
-    if name and keys.str.fullmatch(r"\d{0,2}000").any():
-        by_county = us_kind(keys, table.header(name), table.text(name)) == "fips"
+    if name not in (None, "zip") and keys.str.fullmatch(r"\d{0,2}000|\d\d?").any():
+        codes = keys[keys.str.len() > 2]
+        by_county = (
+            name is not None and us_kind(codes, table.header(name), table.text(name)) == "fips"
+        )
+        by_county &= place_us(codes, "fips")["id"].notna().mean() > 0.5 or name != "id"
     higher = higher_levels(table, keys, by_county)
     rest = table.keep(~higher)
-    totals = higher | total_rows(rest, next(iter(columns_in_use(table)), None)).reindex(
-        higher.index, fill_value=False
-    )
+    measure = next(iter(columns_in_use(with_shipment_columns(table))), None)
+    totals = higher | total_rows(rest, measure).reindex(higher.index, fill_value=False)
     if not totals.any():
         return table
     if totals.all():
         raise InputError(f"{table.source} has only a total. Add a row for each zone.")
-    journal.skip("total of other rows", totals.sum(), 0, 0, _examples(table, totals))
+    journal.skip("total of other rows", totals.sum(), 0, 0, examples(table, totals))
     return table.keep(~totals)
+
+
+def _without_higher_levels(table: Table, amounts: pd.DataFrame, journal: Journal) -> Table:
+    """The table without rows that add up others, unless the user has said that it has none."""
+    if "summary_level" in table.mapped or not len(amounts.columns):
+        return table
+    values = demand_of(amounts)
+    if not any(name in amounts for name in QUANTITIES):  # a repeated census row counts once
+        keys = row_keys(table)[0]
+        values = values.mask((keys != "") & pd.concat([keys, values], axis=1).duplicated(), 0)
+    higher, doubtful = higher_rows(table, values)
+    cure = 'set demand.columns = { summary_level = "" }.'
+    if higher.any():
+        journal.skip("total of other rows", higher.sum(), 0, 0, examples(table, higher))
+        journal.warnings.append(
+            f"{table.source}: skipped {counted(int(higher.sum()), 'row')} that add up others, or "
+            f"nearly: {some(examples(table, higher))}. If they are zones like the rest, {cure}"
+        )
+    if doubtful.any():
+        journal.warnings.append(
+            f"{table.source}: {some(examples(table, doubtful))} is about the sum of all other "
+            f"rows, and was counted. If it is their total, remove it; if not, {cure}"
+        )
+    return table.keep(~higher)
 
 
 def _labelled(rows: pd.DataFrame, table: Table, scenario: Scenario) -> pd.DataFrame:
@@ -155,69 +194,37 @@ def _labelled(rows: pd.DataFrame, table: Table, scenario: Scenario) -> pd.DataFr
     return rows
 
 
-def _in_scope(
-    rows: pd.DataFrame, table: Table, scenario: Scenario, journal: Journal
-) -> tuple[pd.DataFrame, "pd.Series[str]"]:
-    """The rows to plan for, and the keys of those left out on purpose."""
-    settings, demand = scenario.demand, demand_of(rows)
-
-    def leave_out(which: pd.Series, reason: str, warn: bool = True) -> None:
-        if not which.any():
-            return
-        share = demand[which].sum() / (demand.sum() or 1)
-        people = rows["population"][which].sum()
-        journal.skip(reason, which.sum(), people, share, _examples(table, which, rows))
-        if warn:
-            journal.warnings.append(
-                f"Left out {counted(int(which.sum()), 'row')} with {share:.2%} of the demand"
-                + (f" ({people:,.0f} people)" if people else "")
-                + f", {reason}: {some(_examples(table, which, rows))}."
-            )
-
-    state = rows.get("state", pd.Series("", index=rows.index, dtype="str"))
-    elsewhere = pd.Series(False, index=rows.index)
-    if settings.states:
-        kept = chosen_states(settings.states, state, table.source)
-        elsewhere = ~state.isin(kept) & (rows["lat"].notna() | (state != ""))
-    offshore = rows["us_state"].isin(bundled.OFFSHORE) & ~elsewhere
-    mainland = rows["us_state"].notna() & ~offshore & ~elsewhere & rows["lat"].notna()
-    offshore &= mainland.any()  # a table of Hawaii alone is a region like any other
-    lost = rows["lat"].isna() & ~elsewhere & ~offshore
-    share = demand[lost].sum() / (demand[~elsewhere & ~offshore].sum() or 1)
-    if share > settings.max_unmatched or lost[~elsewhere & ~offshore].all():
-        zeros = " Those at 0, 0 are failed geocodes." if rows["at_origin"].any() else ""
-        matched = f"no match in {settings.geometry}" if settings.geometry else "no known place"
-        raise InputError(
-            f"{table.source}: {matched} for {counted(int(lost.sum()), 'row')} with {share:.1%} of "
-            f"the demand: {some(_examples(table, lost, rows))}.{zeros} Correct them, or allow this "
-            f"with demand.max_unmatched = {min(int(share * 100) / 100 + 0.01, 1):.2f} "
-            f"(now {settings.max_unmatched:g})."
-        )
-    leave_out(elsewhere, "outside demand.states", warn=False)
-    leave_out(offshore, OFFSHORE_REASON)
-    leave_out(lost & rows["at_origin"], "at 0, 0, where failed geocodes land")
-    leave_out(lost & ~rows["at_origin"], "unmatched, with no known place")
-    return rows[~(elsewhere | offshore | lost)], rows["id"][elsewhere | offshore]
-
-
-def _examples(table: Table, which: pd.Series, rows: pd.DataFrame | None = None) -> list[str]:
-    """The first few rows of a mask, each by its key or name and its number."""
-    first = table.keep(table.cells.index.isin(which.index[which][:6]))
-    keys = row_keys(first)[0] if rows is None else rows["key"][first.cells.index]
-    labels = (keys + " " + first.text("name").where(first.text("name") != keys, "")).str.strip()
-    return [f"{label[:44]} ({table.row_word} {row})".strip() for row, label in labels.items()]
-
-
-def _record_columns(table: Table, read: list[str], scenario: Scenario, journal: Journal) -> None:
+def _record_columns(
+    daily: Daily, placed: Table, read: list[str], scenario: Scenario, journal: Journal
+) -> None:
+    table = daily.table
     area = area_column(table, scenario.distance_unit)
     idle = {name for name in (*SQUARE_KM, "area") if name != area}
     idle |= {name for name in QUANTITIES if name not in columns_in_use(table)}
     idle |= {"growth"} - set(read)
-    if not table.text("county").str.fullmatch(r"\d+").any():
+    idle |= {n for n in ("id", "name") if placed.columns.get(n) != table.columns.get(n)}
+    if not has_origins(daily):
+        idle |= set(ORIGIN_COLUMNS)
+    if not placed.text("county").str.fullmatch(r"\d+").any():
         idle.add("county")
-    used = replace(table, columns={n: at for n, at in table.columns.items() if n not in idle})
+    used = table.without(*idle)
     journal.columns = {name: used.header(name) for name in used.columns}
     if left := [name for name in unused(used) if name != _subregion_column(scenario)]:
         journal.notes.append(f"{counted(len(left), 'column')} not used: {some(left, 12)}.")
+    wanted = ["population", "housing_units", "pickup_weight", *SERVICES, *PICKUPS]
+    journal.warnings.extend(lookalikes(table, wanted + ["area_sq_km", "area_sq_mi"] * (not area)))
     if any(name.endswith("_customers") for name in read):
         journal.notes.append("The table gives customers, so the parcels per stop are its own.")
+
+
+def _no_demand(table: Table) -> InputError:
+    counts = possible_counts(table)
+    heading = counts[0] if counts else "…"
+    name = likely_name(heading, ("population", "parcels"))
+    return InputError(
+        f"{table.source} has no population and no volumes. Name the column, as in "
+        f'demand.columns = {{ {name} = "{heading}" }}, or express or deferred for parcels a day. '
+        'If each row is one shipment, set demand.columns = { parcels = "" }. '
+        + "If it only draws the zones, give it as demand.geometry. " * (table.shapes is not None)
+        + its_columns(table, "population", "parcels")
+    )

@@ -6,14 +6,19 @@ import re
 from collections import Counter
 from itertools import islice, zip_longest
 
+import numpy as np
 import pyarrow as pa
+from pyarrow import csv as arrow_csv
 
 from ..errors import InputError
-from ..limits import MOST_COLUMNS, MOST_LINE_BYTES, check_size
+from ..limits import MOST_LINE_BYTES, check_size
+from ..terms import Array
 from .extent import HEAD_ROWS, Score
 from .table import Header, Table
 
 SEPARATORS = ",;\t|"
+SPACED_QUOTE = rb'[,;\t|\n] +"'
+LONG_FILE = 5000  # lines
 BATCH_CELLS = 10_000  # few enough rows alive at once to keep the garbage collector quick
 
 
@@ -23,27 +28,82 @@ def read_grid(text: str, source: str, score: Score) -> Table:
     stated = re.match(r'"?sep=(.)"?.*', text, re.IGNORECASE)
     text = text[stated.end() :] if stated else text
     separator = stated[1] if stated else _separator(text, score)
-    check_size(source, rows=text.count("\n") - HEAD_ROWS)
-    stream = io.TextIOWrapper(io.BytesIO(text.encode()), "utf-8", newline="\n")
+    lines = text.count("\n")
+    check_size(source, rows=lines - HEAD_ROWS)
+    raw = text.encode()
+
+    def by_line(part: bytes, first: int) -> list[pa.Table]:
+        return _read_lines(part, first, separator, source, lines)
+
+    # Titles and footnotes make the ends ragged; the middle of a long file is usually regular.
+    batches = None
+    if lines > LONG_FILE and separator != " ":
+        breaks = np.flatnonzero(np.frombuffer(raw, np.uint8) == ord("\n")) + 1
+        start, end = breaks[HEAD_ROWS - 1], breaks[-HEAD_ROWS - 1]
+        if not (raw.count(b'"', 0, start) % 2 or raw.count(b'"', end) % 2):
+            width = len(
+                next(csv.reader([raw[start : breaks[HEAD_ROWS]].decode()], delimiter=separator))
+            )
+            check_size(source, rows=lines - HEAD_ROWS, columns=width)
+            numbers = np.arange(HEAD_ROWS, lines - HEAD_ROWS) + 1
+            if middle := _read_regular(raw[start:end], numbers, separator, width):
+                batches = [*by_line(raw[:start], 0), middle, *by_line(raw[end:], lines - HEAD_ROWS)]
+    grid = pa.concat_tables(batches or by_line(raw, 0), promote_options="default")
+    cells = grid.combine_chunks().to_pandas().set_index("line")
+    return Table(source, cells.rename(columns=int).astype("str"), [], "line", separator=separator)
+
+
+def width_of(head: bytes, score: Score) -> int:
+    """The columns of a file, from its first bytes."""
+    csv.field_size_limit(max(csv.field_size_limit(), MOST_LINE_BYTES))
+    text = head.replace(b"\x00", b"").replace(b"\r", b"\n").decode("utf-8", "replace")
+    rows = csv.reader(io.StringIO(text), delimiter=_separator(text, score), skipinitialspace=True)
+    return max(map(len, islice(rows, HEAD_ROWS)), default=0)
+
+
+def _read_lines(raw: bytes, first: int, separator: str, source: str, total: int) -> list[pa.Table]:
+    """Lines of any width, numbered on from `first`, of a file that has `total` lines."""
+    stream = io.TextIOWrapper(io.BytesIO(raw), "utf-8", newline="\n")
     reader = csv.reader(stream, delimiter=separator, skipinitialspace=True)
     batches, rows, lines = [], [], []
-    line = width = 0
+    line, width = first, 0
     try:
         for row in reader:
             rows.append(row)
             lines.append(line + 1)
-            if reader.line_num > line + 1:
+            if first + reader.line_num > line + 1:
                 _check_quotes(row, separator, width, f"{source}, line {line + 1}")
-            line, width = reader.line_num, max(width, len(row))
-            if len(rows) * width >= BATCH_CELLS or width > MOST_COLUMNS:
-                check_size(source, rows=line - HEAD_ROWS, columns=width)
+            line = first + reader.line_num
+            if len(row) > width:  # every line will be padded to this one
+                width = len(row)
+                check_size(source, rows=total - HEAD_ROWS, columns=width)
+            if len(rows) * width >= BATCH_CELLS:
                 batches.append(_batch(rows, lines))
                 rows, lines = [], []
     except csv.Error:
         raise InputError(f"{source}, line {line + 1}: a quote is never closed. Close it.") from None
-    grid = pa.concat_tables([*batches, _batch(rows, lines)], promote_options="default")
-    cells = grid.combine_chunks().to_pandas().set_index("line")
-    return Table(source, cells.rename(columns=int).astype("str"), [], "line", separator=separator)
+    return [*batches, _batch(rows, lines)]
+
+
+def _read_regular(raw: bytes, lines: Array, separator: str, width: int) -> pa.Table | None:
+    """The same, several times faster, if each line is one row of this width; else None."""
+    if not width or not separator.isascii() or (b' "' in raw and re.search(SPACED_QUOTE, raw)):
+        return None
+    names = [str(at) for at in range(width)]
+    try:
+        cells = arrow_csv.read_csv(
+            pa.BufferReader(raw),
+            arrow_csv.ReadOptions(column_names=names, use_threads=False, block_size=1 << 24),
+            arrow_csv.ParseOptions(delimiter=separator, newlines_in_values=True),
+            arrow_csv.ConvertOptions(column_types=dict.fromkeys(names, pa.large_string())),
+        )
+    except pa.ArrowInvalid:
+        return None
+    return (
+        cells.add_column(0, "line", pa.array(lines, pa.int64()))
+        if len(cells) == len(lines)
+        else None
+    )
 
 
 def _batch(rows: list[list[str]], lines: list[int]) -> pa.Table:

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from ..errors import InputError
-from .table import BLANKS, Header, Table, as_text
+from .table import BLANKS, NUMBER, Header, Table, as_text
 
 HEAD_ROWS = 60
 """The header is looked for in this many rows."""
@@ -16,7 +16,6 @@ HEAD_ROWS = 60
 Score = Callable[[Iterable[Header]], int]
 """How many of our columns a row of headers names."""
 
-NUMBER = re.compile(r"[\s(+\-−$€£]*[.,]?\d[\d\s.,'’°eE+\-−%)]*[NSEW]?")
 YEAR = re.compile(r"(19|20)\d\d")
 
 

@@ -1,5 +1,6 @@
 """The tables inside a file of any format. A format is told by its content, not by its name."""
 
+import glob
 import gzip
 import json
 import re
@@ -12,10 +13,8 @@ from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from pathlib import Path, PurePosixPath
 
-import geopandas as gpd
 import pandas as pd
 import pyarrow as pa
-import pyogrio
 import shapely
 from pyarrow import parquet
 from pyproj.exceptions import CRSError
@@ -23,14 +22,17 @@ from python_calamine import CalamineError
 
 from ..errors import InputError
 from ..limits import MOST_GEOJSON_BYTES, MOST_LINE_BYTES, check_size
-from .delimited import read_grid
+from .delimited import read_grid, width_of
 from .extent import HEAD_ROWS, Score, lay_out
+from .kml import is_kml, read_kml
+from .shapefile import RAW, recoded
 from .table import Table, frame_table
-from .text import decode
+from .text import GUESSED, decode
 from .workbook import Workbook
 
-FORMATS = "CSV, TSV, xlsx, Parquet, GeoJSON, GeoPackage or a zipped shapefile"
+FORMATS = "CSV, TSV, xlsx, Parquet, GeoJSON, GeoPackage, KML or a zipped shapefile"
 IN_ARCHIVES = {".csv", ".tsv", ".txt", ".xlsx", ".parquet", ".geojson", ".json", ".gpkg", ".shp"}
+IN_ARCHIVES |= {".kml"}
 DAMAGED = (
     *(EOFError, ValueError, KeyError, TypeError, AttributeError, RuntimeError, zlib.error),
     *(zipfile.BadZipFile, gzip.BadGzipFile, pa.ArrowException, CalamineError, CRSError),
@@ -92,37 +94,39 @@ def _tables(path: Path, magic: bytes, source: str, request: Request) -> Found:
 def _text(path: Path, zipped: bool, source: str, request: Request) -> Table:
     size = lines = longest = unbroken = 0
     with gzip.open(path) if zipped else path.open("rb") as file:
-        is_json = file.read(200).lstrip(b"\xef\xbb\xbf\xff\xfe\x00 \t\r\n").startswith(b"{")
+        head = file.read(1 << 20)
+        is_tree = head.lstrip(b"\xef\xbb\xbf\xff\xfe\x00 \t\r\n").startswith((b"{", b"<"))
         file.seek(0)
         while block := file.read(1 << 20):  # measured first, so that nothing is held in vain
             breaks = block.count(b"\n") or block.count(b"\r")
             size, lines = size + len(block), lines + breaks
             unbroken = 0 if breaks else unbroken + len(block)
             longest = max(longest, unbroken)
-            check_size(source, size=size, rows=0 if is_json else lines - HEAD_ROWS)
-            if is_json and size > MOST_GEOJSON_BYTES:
+            check_size(source, size=size, rows=0 if is_tree else lines - HEAD_ROWS)
+            if is_tree and size > MOST_GEOJSON_BYTES:
                 raise InputError(
-                    f"{source} is over the limit of {MOST_GEOJSON_BYTES:,} bytes for GeoJSON. "
-                    "Save it as a GeoPackage."
+                    f"{source} is over the limit of {MOST_GEOJSON_BYTES:,} bytes for GeoJSON "
+                    "and KML. Save it as a GeoPackage."
                 )
-            if not is_json and longest > MOST_LINE_BYTES:
+            if not is_tree and longest > MOST_LINE_BYTES:
                 raise InputError(
                     f"{source} has a line over the limit of {MOST_LINE_BYTES:,} bytes, so it is "
                     f"no table. Give {FORMATS}."
                 )
+        if not is_tree and size > len(head):
+            check_size(source, rows=lines - HEAD_ROWS, columns=width_of(head, request.score))
         file.seek(0)
         text, guessed = decode(file.read(), source, request.encoding)
-    if re.match(r"\s*<(\?xml|!doctype|html)", text, re.IGNORECASE):
+    if is_kml(text):
+        table = read_kml(text, source)
+    elif re.match(r"\s*<(\?xml|!doctype|html)", text, re.IGNORECASE):
         raise InputError(f"{source} is a web page or XML, not a table. Save it as {FORMATS}.")
-    if re.match(r"\s*\{", text):
+    elif re.match(r"\s*\{", text):
         table = _geojson(text, source)
     else:
         table = lay_out(read_grid(text, source, request.score), request.score)
     if guessed:
-        warning = (
-            f"{source} is not UTF-8, and was read as {guessed}. "
-            "If names look wrong, set demand.encoding."
-        )
+        warning = GUESSED.format(source=source, name=guessed)
         table = replace(table, warnings=(*table.warnings, warning))
     return table
 
@@ -137,8 +141,9 @@ def _geojson(text: str, source: str) -> Table:
     features = [document] if document.get("type") == "Feature" else document.get("features")
     if not isinstance(features, list):
         raise InputError(f"{source} is JSON without features. Give a GeoJSON FeatureCollection.")
-    check_size(source, rows=len(features))
-    frame = pd.DataFrame([feature.get("properties") or {} for feature in features], dtype=object)
+    properties = [feature.get("properties") or {} for feature in features]
+    check_size(source, rows=len(features), columns=len(set().union(*properties)))
+    frame = pd.DataFrame(properties, dtype=object)
     ids = [feature.get("id") for feature in features]
     # GeoPandas and others number the features, which names no zone.
     numbered = any(list(map(str, ids)) == [str(n + at) for at in range(len(ids))] for n in (0, 1))
@@ -152,6 +157,8 @@ def _geojson(text: str, source: str) -> Table:
 
 
 def _parquet(path: Path, source: str) -> Table:
+    import geopandas as gpd
+
     about = parquet.read_metadata(path)
     size = sum(about.row_group(at).total_byte_size for at in range(about.num_row_groups))
     check_size(source, rows=about.num_rows, columns=about.num_columns, size=size)
@@ -160,17 +167,29 @@ def _parquet(path: Path, source: str) -> Table:
 
 
 def _layers(path: Path, source: str, request: Request) -> Found:
+    import pyogrio
+
+    if pyogrio.util.vsi_path(str(path)) != str(path):  # it takes a "!" for the end of an archive
+        with tempfile.TemporaryDirectory() as folder:
+            for part in path.parent.glob(glob.escape(path.stem) + ".*"):
+                shutil.copyfile(part, Path(folder, "table" + part.name[len(path.stem) :]))
+            copy = Path(folder, "table" + path.suffix)
+            if "!" not in folder and copy.exists():
+                yield from _layers(copy, source, request)
+                return
     layers = [name for name, _ in pyogrio.list_layers(path)]
+    encoding = RAW if path.suffix.lower() == ".shp" else None
     for name in layers:
         if len(layers) > 1 and not request.wants(name):
             yield name, InputError(name)
             continue
         place = f'{source}, layer "{name}"' if len(layers) > 1 else source
-        about = pyogrio.read_info(path, layer=name)
+        about = pyogrio.read_info(path, layer=name, encoding=encoding)
         check_size(place, rows=about["features"], columns=len(about["fields"]))
-        encoding = request.encoding if about["driver"] == "ESRI Shapefile" else None
         frame = pyogrio.read_dataframe(path, layer=name, encoding=encoding, on_invalid="fix")
         table = frame_table(frame, place, "feature")
+        if encoding:
+            table = recoded(table, path, request.encoding)
         undefined = table.crs is not None and table.crs.name.lower().startswith("undefined")
         yield name, replace(table, crs=None) if undefined else table
 
@@ -180,7 +199,7 @@ def _workbook(path: Path, source: str, request: Request) -> Found:
     for name, hidden in book.sheets():
         place = f'{source}, sheet "{name}"'
         if (hidden and request.part is None) or not request.wants(name):
-            yield name, InputError(f"{place} is hidden.")
+            yield name, InputError(f'{place} is hidden. To read it, write "{path.name}#{name}".')
             continue
         cells = book.cells(name, place)
         try:

@@ -7,11 +7,22 @@ from difflib import get_close_matches
 
 from ..errors import InputError
 from ..wording import some
-from .table import Header, Table, as_text
-from .vocabulary import RIVALS, Patterns, Vocabulary, plain
+from .hints import its_columns
+from .table import UNCALCULATED, Header, Table, as_text
+from .vocabulary import RIVALS, SERVICE_WORDS, Patterns, Vocabulary, plain
 
 # Taking the wrong one of two of these would not change the plan's figures.
-LABELS = frozenset({"name", "state", "county", "code"})
+LABELS = frozenset({"name", "state", "county", "code", "country", "date", "year", "period"})
+LABELS |= {"shipment", "growth", "origin_lat", "origin_lon"}
+FIELD_LETTERS = 10
+LONG_FORMS = {
+    "population": ("total_population", "einwohnerzahl", "inhabitants", "bevoelkerung"),
+    "express": ("express_parcels", "express_deliveries", "express_volume", "daily_express"),
+    "deferred": ("deferred_deliveries", "deferred_volume", "daily_deferred", "ground_parcels"),
+    "parcels": ("parcels_per_day", "daily_parcels", "total_parcels", "daily_volume"),
+    "zip": ("postal_code",),
+    "fips": ("county_fips",),
+}
 
 
 def recognised(
@@ -46,11 +57,13 @@ def check_mapping(mapping: Mapping[str, str], names: Iterable[str], setting: str
 def find_column(table: Table, header: str) -> list[int]:
     """The positions that a header typed by the user can mean."""
     exact = [at for at in range(len(table.headers)) if table.heading(at) == header.strip()]
-    return exact or [
+    loose = [
         at
         for at, other in enumerate(table.headers)
         if plain(header) and plain(header) in map(plain, (other.name, *other.fuller))
     ]
+    cut = header.strip()[:FIELD_LETTERS].lower() if table.row_word == "feature" else None
+    return exact or loose or [at for at, h in enumerate(table.headers) if h.name.lower() == cut]
 
 
 def match_columns(table: Table, vocabulary: Vocabulary, mapping: Mapping[str, str]) -> Table:
@@ -61,7 +74,9 @@ def match_columns(table: Table, vocabulary: Vocabulary, mapping: Mapping[str, st
             like = get_close_matches(header, [other.name for other in table.headers], 1)
             raise InputError(
                 f'{table.source} has no column "{header}", which {vocabulary.setting} gives for '
-                f"{name}. " + (f'Did you mean "{like[0]}"? ' if like else "") + its_columns(table)
+                f"{name}. "
+                + (f'Did you mean "{like[0]}"? ' if like else "")
+                + its_columns(table, name, header)
             )
     taken = {at for positions in choices.values() for at in positions}
     settled = set(mapping).union(*(group for group in RIVALS if group & set(choices)))
@@ -79,12 +94,19 @@ def match_columns(table: Table, vocabulary: Vocabulary, mapping: Mapping[str, st
                 if positions := _best(free, patterns):
                     choices[name] = positions
                     taken.update(positions)
+    for name in vocabulary.columns:
+        positions = [at for at in _cut_short(table, name, choices) if at not in taken]
+        if positions and name not in settled and name not in choices:
+            choices[name] = positions
+            taken.update(positions)
     warnings = list(table.warnings)
     columns = {
         name: _only(table, name, positions, vocabulary, warnings)
         for name, positions in choices.items()
     }
-    return replace(table, columns=columns, warnings=tuple(warnings))
+    table = replace(table, columns=columns, warnings=tuple(warnings))
+    _check_calculated(table)
+    return replace(table, mapped=frozenset(mapping), setting=vocabulary.setting)
 
 
 def unused(table: Table) -> list[str]:
@@ -95,9 +117,28 @@ def unused(table: Table) -> list[str]:
     ]
 
 
-def its_columns(table: Table) -> str:
-    headings = (table.heading(at) for at in range(len(table.headers)))
-    return f"Its columns are {some(filter(None, headings), 15) or 'unnamed'}."
+def _cut_short(table: Table, name: str, found: Iterable[str]) -> list[int]:
+    """The columns that bear one of our names cut to ten letters, as a shapefile cuts them."""
+    service, _, rest = name.partition("_")
+    if service in SERVICE_WORDS and rest and service not in found:
+        return []  # deferred_p may as well be deferred_parcels
+    cut = {full[:FIELD_LETTERS] for full in (name, *LONG_FORMS.get(name, ()))}
+    return [
+        at
+        for at, header in enumerate(table.headers)
+        if len(header.name) == FIELD_LETTERS and header.name.lower().replace(" ", "_") in cut
+    ]
+
+
+def _check_calculated(table: Table) -> None:
+    for name, at in table.columns.items():
+        cells = table.cells[at]
+        if cells.dtype == object and (empty := cells.map(lambda cell: cell is UNCALCULATED)).any():
+            problem = (
+                "this is a formula with no stored value. Open the workbook in Excel or "
+                "LibreOffice, recalculate it and save it, or put values in place of the formulas."
+            )
+            raise table.fault(empty.idxmax(), name, problem)
 
 
 def _needs_fuller(table: Table, position: int) -> bool:

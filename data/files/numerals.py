@@ -20,7 +20,10 @@ BARE = r"[+-]?[0-9]+(?:[.,][0-9]+)?"
 ANGLE = re.compile(
     r"([NSEW-]?)\s*([\d.]+)\s*[°º]?\s*(?:([\d.]+)\s*['′’]\s*)?(?:([\d.]+)\s*(?:\"|″|”|''|′′)\s*)?([NSEW]?)"
 )
+FORMULA_ERROR = r"#[A-Z/0_]+[!?]"
 WHOLE = frozenset({"population", "housing_units"})
+NO_FIGURES = frozenset({"id", "name", "zip", "fips", "tract", "origin", "destination", "growth"})
+NO_FIGURES |= {"date", "year", "period", "shipment"}
 SAMPLE_ROWS = 2000
 
 
@@ -64,6 +67,8 @@ def _typed(cells: pd.Series) -> "pd.Series[bool]":
 def _from_text(
     table: Table, name: str, written: "pd.Series[str]", journal: Journal
 ) -> "pd.Series[float]":
+    if _plainly_written(written):
+        return written[written != ""].astype("float64[pyarrow]").astype(float)
     text = _tidy(written[~is_blank(written)])
     fits = {mark: text.str.fullmatch(pattern) for mark, pattern in WRITTEN.items()}
     unread = ~fits["."] & ~fits[","]
@@ -73,6 +78,9 @@ def _from_text(
     if (wrong := angles.isna()).any():
         row = wrong.idxmax()
         problem = f'"{written[row][:60]}" is not a number.{_others(wrong)} Correct it or clear it.'
+        if re.fullmatch(FORMULA_ERROR, written[row]):
+            problem = f'"{written[row]}" is the error of a formula, not a number.{_others(wrong)} '
+            problem += "Correct the formula, or clear it."
         raise table.fault(row, name, problem)
     only = {mark: fits[mark] & ~fits[OTHER[mark]] for mark in fits}
     if only["."].any() and only[","].any():
@@ -89,6 +97,14 @@ def _from_text(
     text = text.str.replace(OTHER[mark], "", regex=False).str.replace(",", ".", regex=False)
     values = text.str.removeprefix("+").astype("float64[pyarrow]").astype(float)
     return pd.concat([values, angles.astype(float)]) if len(angles) else values
+
+
+def _plainly_written(text: "pd.Series[str]") -> bool:
+    """Whether all are bare numbers whose points, if they have any, can only be decimal ones."""
+    if not text.str.fullmatch(r"(?:-?[0-9]+(?:\.[0-9]+)?)?").all():
+        return False
+    pointed = text[text.str.contains(".", regex=False)].head(SAMPLE_ROWS)
+    return pointed.empty or not pointed.str.fullmatch(WRITTEN[","]).all()
 
 
 def _tidy(text: "pd.Series[str]") -> "pd.Series[str]":
@@ -153,7 +169,7 @@ def _marks_shown(table: Table) -> set[str]:
     """The decimal marks that the columns in use leave no doubt about."""
     marks: set[str] = set()
     for name, position in table.columns.items():
-        if name in ("id", "name", "zip", "fips", "tract", "origin", "destination"):
+        if name in NO_FIGURES:
             continue
         cells = table.cells[position]
         cells = cells.iloc[:: max(len(cells) // SAMPLE_ROWS, 1)]

@@ -87,16 +87,17 @@ def _choose(
             f'{path} has no sheet or layer "{request.part}". It has {some(names, 20)}.'
         )
 
-    def merit(name: str) -> tuple[int, bool]:
+    def merit(name: str) -> tuple[int, bool, bool]:
         table = tables[name]
         held = recognised(table.headers, vocabulary, mapping)
         held |= {"geometry"} if table.shapes is not None else set()
         met = sum(bool(held & need) for need in vocabulary.needs) if len(table) else -1
-        return met, plain(name) == vocabulary.noun
+        shipments = met < len(vocabulary.needs) and bool(held & {"date", "shipment"})
+        return met, plain(name) == vocabulary.noun, shipments
 
     best = max(map(merit, tables))
     fitting = [name for name in tables if merit(name) == best]
-    if len(fitting) > 1 and best[0] == len(vocabulary.needs):
+    if len(fitting) > 1 and best[0] + best[2] == len(vocabulary.needs):
         cure = f'write "{path.name}#{fitting[0]}"'
         if vocabulary.noun == "demand":
             cure = f'set demand.sheet = "{fitting[0]}"'

@@ -1,5 +1,6 @@
 """A table as it was found: its cells, its headers, and where each row stood."""
 
+import re
 from dataclasses import dataclass, field, replace
 from typing import Any
 
@@ -13,6 +14,9 @@ BLANKS = frozenset(
     | {"none", "(x)", "<na>", "\\n", "(null)", "(blank)"}
 )
 """What people and programs write for a value that they do not have."""
+NUMBER = re.compile(r"[\s(+\-−$€£]*[.,]?\d[\d\s.,'’°eE+\-−%)]*[NSEW]?")
+UNCALCULATED = "#UNCALCULATED"
+"""Stands in a workbook's cell for a formula whose value was never stored."""
 
 
 @dataclass(frozen=True)
@@ -37,6 +41,10 @@ class Table:
     decimal: str | None = None
     columns: dict[str, int] = field(default_factory=dict)
     """The position of the column taken for each of our names."""
+    mapped: frozenset[str] = frozenset()
+    """Our names for which the user chose a column, or none."""
+    setting: str = "demand.columns"
+    """The scenario key with which they do so."""
     passed_over: dict[str, list[str]] = field(default_factory=dict)
     """The rows that hold no data, by reason."""
     warnings: tuple[str, ...] = ()
@@ -79,9 +87,14 @@ class Table:
         shapes = None if self.shapes is None else self.shapes[rows]
         return replace(self, cells=self.cells[rows], shapes=shapes)
 
-    def fault(self, row: int, name: str | None, problem: str) -> InputError:
-        """An error that names the file, the row and the column."""
-        column = f', column "{self.header(name)}"' if name and name in self else ""
+    def without(self, *names: str) -> "Table":
+        """The table with these columns no longer taken."""
+        return replace(self, columns={n: at for n, at in self.columns.items() if n not in names})
+
+    def fault(self, row: int, name: str | int | None, problem: str) -> InputError:
+        """An error that names the file, the row and the column, given by name or position."""
+        at = self.columns.get(name) if isinstance(name, str) else name
+        column = "" if at is None else f', column "{self.heading(at)}"'
         return InputError(f"{self.source}, {self.row_word} {row}{column}: {problem}")
 
     def rows_named(self, rows: Any, most: int = 5) -> str:

@@ -3,8 +3,7 @@
 import codecs
 import re
 import unicodedata
-
-from charset_normalizer import from_bytes
+from contextlib import suppress
 
 from ..errors import InputError
 
@@ -19,24 +18,22 @@ LEGACY = ["cp1252", "cp1250", "cp1251", "cp1253", "cp1254", "cp932", "gb18030", 
 LEGACY += ["cp850", "mac_roman"]
 WESTERN_LETTERS = set("àáâãäåæçèéêëìíîïñòóôõöøùúûüÿßœšž")
 WESTERN_SIGNS = set("²€£°–—’‘“”«»…·§©®×\xa0")
+GUESSED = "{source} is not UTF-8, and was read as {name}. If names look wrong, set demand.encoding."
 
 
 def decode(raw: bytes, source: str, encoding: str | None = None) -> tuple[str, str | None]:
     """The text with plain line ends, and the code page if one had to be guessed."""
     marked = next((name for mark, name in MARKS if raw.startswith(mark)), None)
-    stated = marked or encoding or _unmarked_utf16(raw)
+    stated = marked or _stated(raw, encoding) or _unmarked_utf16(raw)
     guessed = None
     try:
         text = raw.decode(stated or "utf-8")
-    except LookupError:
-        raise InputError(
-            f'demand.encoding is "{encoding}", which is no encoding. Try "utf-8" or "cp1252".'
-        ) from None
     except UnicodeDecodeError as error:
         if stated:
             line = raw.count(b"\n", 0, error.start) + 1
             raise InputError(
-                f"{source}, line {line}: this is not {stated} text. Save the file as UTF-8."
+                f"{source}, line {line}: this is not {stated} text. Save the file as UTF-8"
+                + (", or take out demand.encoding." if stated == encoding and not marked else ".")
             ) from None
         text, guessed = _legacy(raw)
     text = text.rstrip("\x1a\x00").replace("\ufeff", "")
@@ -49,6 +46,32 @@ def decode(raw: bytes, source: str, encoding: str | None = None) -> tuple[str, s
     if fenced := re.fullmatch(r"\s*```\w*(\n.*\n)```\s*", text, re.DOTALL):
         text = fenced[1]
     return unicodedata.normalize("NFC", text), guessed
+
+
+def encoding_of(raw: bytes, encoding: str | None) -> tuple[str, bool]:
+    """The encoding of words that may be cut short, and whether it had to be guessed."""
+    text = raw.decode("utf-8", "replace")
+    if text.count("\ufffd") * 4 < len(re.findall("[\x80-\ufffc]", text)):
+        return "utf-8", False
+    stated = _stated(raw, encoding)
+    return (stated, False) if stated and stated != "utf-8" else (_code_page(raw), True)
+
+
+def _stated(raw: bytes, encoding: str | None) -> str | None:
+    """`demand.encoding` holds for all of a scenario's tables, but some may be plainly UTF-8."""
+    if encoding is None:
+        return None
+    try:
+        "a".encode(encoding)
+    except (LookupError, ValueError):
+        raise InputError(
+            f'demand.encoding is "{encoding}", which is no encoding. Try "utf-8" or "cp1252".'
+        ) from None
+    with suppress(UnicodeDecodeError):
+        if not re.search(rb"[\x00\x1b]", raw[:2000]):  # as in UTF-16 and ISO 2022
+            raw.decode("utf-8")
+            return "utf-8"
+    return encoding
 
 
 def _unmarked_utf16(raw: bytes) -> str | None:
@@ -79,6 +102,8 @@ def _code_page(raw: bytes) -> str:
     words = re.findall(r"\w*[^\x00-\x7f]+\w*", sample.decode("cp1251", errors="replace"))
     if sum(bool(re.fullmatch("[А-ЯЁ]?[а-яё]+|[А-ЯЁ]+", word)) for word in words) > 0.9 * len(words):
         return "cp1251"
+    from charset_normalizer import from_bytes
+
     best = from_bytes(sample, cp_isolation=LEGACY).best()
     return best.encoding if best else "cp1252"
 

@@ -50,24 +50,58 @@ def _volume(*words: str, also: str = "") -> str:
     )
 
 
+TO = (
+    r"(?:dest|destination|delivery|deliverto|dropoff|drop|ship|shipto|shipping|to|recipient"
+    r"|receiver|consignee|customer)(?:address)?"
+)
+FROM = r"(?:origin|orig|from|shipfrom|sender|shipper|source|pickup|warehouse)(?:address)?"
+POSTCODE = r"(?:zip(?:code)?5?|post(?:al)?code|postal|zippostalcode)"
 COORDINATES = {
     "lat": (
         rf"lat(?:itude)?{DEGREES}",
         rf"intptlat{YEAR}|{CENTRE}lat(?:itude|itud)?{CENTRE}|breite(?:ngrad)?",
-        r"(?:point|centroid)?y(?:coord(?:inate)?)?|northing",
+        r"(?:point|centroid)?y(?:coord(?:inate)?)?|northing|hochwert",
+        rf"{TO}lat(?:itude)?",
     ),
     "lon": (
         rf"(?:lon|long|lng|longitude){DEGREES}",
         rf"intptlong?{YEAR}|{CENTRE}(?:lon|long|lng|longitude?){CENTRE}|lae?nge(?:ngrad)?",
-        r"(?:point|centroid)?x(?:coord(?:inate)?)?|easting",
+        r"(?:point|centroid)?x(?:coord(?:inate)?)?|easting|rechtswert",
+        rf"{TO}(?:lon|long|lng|longitude)",
     ),
     "geometry": (r"geometry|wkt|geom|thegeom|geometrywkt",),
 }
 ZIP = (
     rf"(?:zip|zcta)(?:code)?s?5?(?:ce)?{YEAR}|zipcodetabulationarea|5digitzip(?:code)?",
     r"(?:dest|destination|delivery|shipto|customer|site|us)zip(?:code)?5?|zip(?:code)?(?:plus)?4",
+    rf"{TO}{POSTCODE}",
     r"post(?:al)?code|zippostalcode",
 )
+COUNTRY = (
+    rf"(?:{TO})?country(?:code|name|region|iso)?|iso[23]|cntr(?:code|y)?|pays|pais|land|kraj|paese",
+)
+EVENT = r"(?:date|day|dt|datetime|time|timestamp|at|on)(?:utc|local)?"
+SHIPMENT_DATES = (
+    rf"(?:ship(?:ped|ping|ment)?|d[ie]spatch(?:ed)?|sent|manifest|label){EVENT}|dateshipped"
+    r"|versanddatum",
+    rf"(?:order(?:ed)?|purchase|sale|invoice)(?:created|placed|purchase)?{EVENT}|dateordered"
+    r"|bestelldatum|auftragsdatum|datedecommande",
+    rf"(?:delivery|delivered|pickup){EVENT}|datedelivered|lieferdatum|datedelivraison",
+)
+TIMES = {
+    "date": (
+        *SHIPMENT_DATES,
+        rf"date|datum|fecha|day|dt|datetime|timestamp|creat(?:ed|ion)(?:{EVENT})?|datecreated",
+        r"(?:ref|reference|report|asof|census)date|asof|stichtag",
+    ),
+    "year": (r"(?:census|ref|reference|fiscal|data)?year|yr|fy|jahr|annee|an[on]o?|rok|vintage",),
+    "period": (r"(?:year)?(?:month|week|quarter)|monat|mois|(?:time)?period|periode",),
+    "shipment": (
+        r"(?:tracking|waybill|awb|consignment|shipment|parcel|package)(?:id|no|nr|num|number|ref)"
+        r"|tracking(?:code)?|waybill|awb|sendungsnummer",
+        r"(?:sales|amazon)?order(?:id|no|nr|num|number|ref|reference)?|(?:bestell|auftrags)nummer",
+    ),
+}
 # Finest first: a table of communes also has a column for the département.
 FOREIGN_IDS: Patterns = ("plz|postleitzahl", "codgeo|(?:code)?insee", "codepostal", "ags", "ars")
 FOREIGN_IDS += ("kennziffer", "dep", "nuts(?:id)?")
@@ -93,6 +127,7 @@ PLACE = {
         r"usps|stusps|stusab|st|state(?:abbr|abbreviation|code|id|postal)",
         rf"statefp{YEAR}|statefips(?:code)?",
         r"statename|stname",
+        rf"{TO}state",
     ),
     "county": (rf"countyfp{YEAR}|countycode", r"county"),
     "tract": (rf"tract(?:ce)?{YEAR}",),
@@ -101,7 +136,9 @@ PLACE = {
         r"name|zonename",
         rf"name{YEAR}|nom|gen|raumeinheit|departement|nombre|(?:place|area)name",
         r"(?:primary)?city(?:name)?|town|place|municipality|ctyname|countyname|namelsad",
+        rf"{TO}(?:city|town)",
     ),
+    "country": COUNTRY,
     **COORDINATES,
     **AREAS,
 }
@@ -115,7 +152,11 @@ VOLUMES = {
         _volume(SERVICE_WORDS["deferred"], also=DELIVERED),
     ),
     "parcels": (_volume(GOODS, also=DELIVERED), _volume(DELIVERED)),
-    "service": (r"service(?:level|type|class)?",),
+    "service": (
+        r"service(?:level|type|class)?",
+        r"(?:carrier|ship|shipping|delivery)service(?:level|type|name)?|servicename|mailclass"
+        r"|(?:ship|shipping|shipment|delivery)(?:mode|method|speed|option|class)|versandart",
+    ),
 }
 PICKUPS = {
     "express_pickups": (_volume(SERVICE_WORDS["express"], PICKED_UP),),
@@ -157,13 +198,17 @@ DEMAND = Vocabulary(
             r"(?:pct|percent)?(?:(?:per|a)year|pa)?(?:pct|percent)?",
         ),
         "summary_level": (r"sumlev(?:el)?|summarylevel",),
+        **TIMES,
+        "origin": (rf"{FROM}{POSTCODE}", r"origin(?:id|zone|fips)?"),
+        "origin_lat": (rf"{FROM}lat(?:itude)?",),
+        "origin_lon": (rf"{FROM}(?:lon|long|lng|longitude)",),
     },
     needs=(frozenset({"population", *QUANTITIES}), KEYS | LOCATED),
     setting="demand.columns",
 )
 BOUNDARIES = Vocabulary("boundaries", PLACE, (LOCATED,), "demand.columns")
 
-END = r"(?:id|zone|zoneid|zip|zipcode|zip5|fips|county|code|geoid|postcode)?"
+END = r"(?:id|zone|zoneid|zip|zipcode|zip5|fips|county|code|geoid|post(?:al)?code)?"
 FLOWS = Vocabulary(
     noun="flows",
     columns={
@@ -174,6 +219,8 @@ FLOWS = Vocabulary(
         ),
         **VOLUMES,
         "parcels": (*VOLUMES["parcels"], r"flows?|count|quantity|qty"),
+        "country": COUNTRY,
+        **TIMES,
     },
     needs=(frozenset({"origin"}), frozenset({"destination"})),
     setting="demand.columns",
@@ -195,6 +242,7 @@ SITES = Vocabulary(
         "opening_cost": (rf"(?:site)?(?:(?:opening|open|setup)costs?|costtoopen){MONEY}",),
         "closing_cost": (rf"(?:site)?(?:(?:closing|close|closure|exit)costs?|costtoclose){MONEY}",),
         "zip": ZIP,
+        "country": COUNTRY,
         **COORDINATES,
     },
     needs=(LOCATED | {"zip"},),

@@ -1,8 +1,9 @@
 """The sheets of a workbook as grids of cells, its formula errors included."""
 
+import io
 import re
 import zipfile
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from pathlib import Path, PurePosixPath
 from xml.etree import ElementTree
 
@@ -11,8 +12,9 @@ from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
 from ..errors import InputError
 from ..limits import MOST_CELLS, check_size
+from .table import UNCALCULATED
 
-ERROR_CELL = re.compile(rb'<c r="([A-Z]+)(\d+)"[^>]* t="e"[^>]*>(?:<f.*?)?<v>(#[^<]*)</v>')
+FORMULA_OR_ERROR = re.compile(rb"""<(?:\w+:)?f[ >/]|t=["']e["']""")
 FILLED_CELL = re.compile(rb'<c r="([A-Z]+)(\d+)"[^>/]*>')
 EXTENT = re.compile(rb'dimension ref="\w+:([A-Z]+)(\d+)"')
 
@@ -35,13 +37,20 @@ class Workbook:
         """A sheet's cells, by row number and column position."""
         xml = self._xml(name)
         _check_extent(xml, source)
-        rows = self.book.get_sheet_by_name(name).to_python(skip_empty_area=False)
-        cells = pd.DataFrame(rows, index=range(1, len(rows) + 1), dtype=object)
-        # The library reads #REF! as an empty cell, which would pass for zero.
-        for column, row, error_text in ERROR_CELL.findall(xml) if b't="e"' in xml else []:
-            if int(row) in cells.index and _position(column) in cells.columns:
-                cells.loc[int(row), _position(column)] = error_text.decode()
-        return cells
+        sheet = self.book.get_sheet_by_name(name)
+        last_row, last_column = sheet.end or (0, 0)
+        check_size(source, rows=last_row + 1, columns=last_column + 1)
+        rows = sheet.to_python(skip_empty_area=False)
+        # The library reads #REF! and a formula without a value as empty, which would pass for zero.
+        for row, column, text in _faulty_cells(xml, self._awaits_calculation):
+            rows.extend([] for _ in range(row - len(rows)))
+            rows[row - 1].extend([""] * (column + 1 - len(rows[row - 1])))
+            rows[row - 1][column] = text
+        return pd.DataFrame(rows, index=range(1, len(rows) + 1), dtype=object)
+
+    def _awaits_calculation(self) -> bool:
+        with zipfile.ZipFile(self.path) as archive:
+            return bool(re.search(rb'fullCalcOnLoad="(1|true)"', archive.read("xl/workbook.xml")))
 
     def _xml(self, name: str) -> bytes:
         """The markup of a sheet in an xlsx file; nothing for the other formats."""
@@ -56,6 +65,35 @@ class Workbook:
             links = ElementTree.fromstring(archive.read("xl/_rels/workbook.xml.rels"))
             target = next(entry.attrib["Target"] for entry in links if entry.get("Id") == link)
             return archive.read(str(PurePosixPath("/xl", target)).lstrip("/"))
+
+
+def _faulty_cells(xml: bytes, awaits_calculation: Callable[[], bool]) -> list[tuple[int, int, str]]:
+    """The row, column and text of each error, and of each formula that has no stored value."""
+    if not FORMULA_OR_ERROR.search(xml):
+        return []
+    faults, zeros, calculated, row = [], [], False, 0
+    for _, element in ElementTree.iterparse(io.BytesIO(xml)):
+        if element.tag.rpartition("}")[2] != "row":
+            continue
+        row, column = int(element.get("r", row + 1)), -1
+        for cell in element:
+            letters = cell.get("r", "").rstrip("0123456789")
+            column = _position(letters.encode()) if letters else column + 1
+            parts = {part.tag.rpartition("}")[2]: part.text or "" for part in cell}
+            value = parts.get("v")
+            if cell.get("t") == "e":
+                faults.append((row, column, value or "#VALUE!"))
+            elif "f" not in parts or "is" in parts:
+                continue
+            elif value is None or (not value and cell.get("t") != "str"):
+                faults.append((row, column, UNCALCULATED))
+            elif value == "0":
+                zeros.append((row, column, UNCALCULATED))
+            else:
+                calculated = True
+        element.clear()
+    # Some programs store 0 for every formula, and leave the work to whoever opens the file.
+    return faults + (zeros if zeros and not calculated and awaits_calculation() else [])
 
 
 def _check_extent(xml: bytes, source: str) -> None:

@@ -11,15 +11,15 @@ from scipy.spatial import KDTree
 
 from .. import bundled
 from ..errors import InputError
-from ..files.headers import its_columns
+from ..files.hints import its_columns
 from ..files.numerals import read_numbers
 from ..files.table import Table, is_blank
 from ..geo import Plane, arc, lat_lon, unit_vectors
 from ..journal import Journal
 from ..scenario.settings import EARTH_RADIUS_KM
-from ..shapes import Shapes, cut_at_date_line, repaired, to_plane
+from ..shapes import Shapes, cut_at_date_line, polygonal, repaired, to_plane
 from ..terms import Array
-from .service_area import polygonal
+from .axes import northing_is_first
 
 NO_CRS = 'Name its coordinate system, as in demand.crs = "EPSG:25832", or give degrees.'
 
@@ -32,7 +32,7 @@ def has_coordinates(table: Table) -> bool:
         if table.header(found).lower() not in ("x", "y"):
             raise InputError(
                 f'{table.source} has "{table.header(found)}" but no column for {missing}. '
-                f'Name one "{missing}". {its_columns(table)}'
+                f'Name one "{missing}". {its_columns(table, missing)}'
             )
     return drawn or ("lat" in table and "lon" in table)
 
@@ -50,7 +50,7 @@ def read_coordinates(table: Table, crs: str | None, journal: Journal) -> pd.Data
         y, x = (read_numbers(table, name, journal) for name in ("lat", "lon"))
         zero = (x == 0) & (y == 0)
         if shapes is None:
-            lat, lon = _from_columns(table, x.mask(zero), y.mask(zero), crs)
+            lat, lon = _from_columns(table, x.mask(zero), y.mask(zero), crs, journal)
             places["lat"], places["lon"] = lat.mask(zero, 0.0), lon.mask(zero, 0.0)
         else:
             # A polygon's stated centre is often that of its people; a point needs none.
@@ -141,11 +141,13 @@ def _unwrapped(shapes: Shapes) -> Shapes:
 
 
 def _from_columns(
-    table: Table, x: pd.Series, y: pd.Series, crs: str | None
+    table: Table, x: pd.Series, y: pd.Series, crs: str | None, journal: Journal
 ) -> tuple[pd.Series, pd.Series]:
     transformer = _transformer(crs, table)
     given = x.notna() & y.notna()
     if transformer and not _in_range(y, x)[given].all():
+        if northing_is_first(table, x, y, _system(crs, table), journal):
+            x, y = y, x
         lon, lat = (pd.Series(v, x.index) for v in transformer.transform(x.values, y.values))
         if (wrong := given & ~_in_range(lat, lon)).any():
             problem = f"this point lies outside {crs}. Check demand.crs."
@@ -213,8 +215,9 @@ def _check_order(table: Table, places: pd.DataFrame, journal: Journal) -> None:
         return
     airports = bundled.airports()
     tree = KDTree(unit_vectors(airports["lat"], airports["lon"]))
-    sample = places.sort_values(["lat", "lon"]).iloc[:: len(places) // 500 + 1]
-    lat, lon = sample["lat"].to_numpy(), sample["lon"].to_numpy()
+    lat, lon = places["lat"].to_numpy(), places["lon"].to_numpy()
+    sample = np.argsort(lat + 1e-9 * lon)[:: len(places) // 500 + 1]
+    lat, lon = lat[sample], lon[sample]
 
     def remoteness(lat: Array, lon: Array) -> float:
         return float(np.median(arc(tree.query(unit_vectors(lat, lon))[0], EARTH_RADIUS_KM)))

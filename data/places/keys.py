@@ -24,6 +24,8 @@ BUSINESS_ZIP_SQ_MI = 1.0
 
 def tidy_keys(keys: "pd.Series[str]") -> "pd.Series[str]":
     """Keys without what a spreadsheet or the census adds: `'01001`, `1001.0`, `0500000US01001`."""
+    if keys.str.fullmatch(r"[0-9]*").all():
+        return keys
     keys = keys.mask(is_blank(keys) & (keys != "NA"), "")
     for pattern, kept in [
         (r'^="(.*)"$', r"\1"),

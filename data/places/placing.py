@@ -5,7 +5,7 @@ import pandas as pd
 
 from ..demand.repeats import merge_parts
 from ..errors import InputError
-from ..files.headers import its_columns
+from ..files.hints import its_columns
 from ..files.numerals import read_amounts
 from ..files.reading import account_for, read_table
 from ..files.table import Table
@@ -24,6 +24,7 @@ from .keys import (
     tidy_keys,
     us_kind,
 )
+from .postcodes import abroad, place_codes
 
 SQUARE_KM = {
     "area_sq_mi": KM_PER_MILE**2,
@@ -46,7 +47,7 @@ def place_rows(table: Table, scenario: Scenario, journal: Journal) -> pd.DataFra
         if key_name != "id" and places.groupby("id")[["lat", "lon"]].nunique().gt(1).any(axis=None):
             places["id"] = ""  # addresses that share a ZIP code are not one zone
         if "zip" in table:
-            _fill_from_zip_codes(table, places, journal)
+            fill_from_zip_codes(table, places, journal)
     if settings.geometry is not None:
         joined = _join(table, keys, key_name, scenario, journal)
         if located:
@@ -58,7 +59,7 @@ def place_rows(table: Table, scenario: Scenario, journal: Journal) -> pd.DataFra
     places["id"] = places["id"].astype("str").fillna(keys)
     places["at_origin"] = places["at_origin"].eq(True)
     places["shape"] = places["shape"].astype(object).where(places["shape"].notna(), None)
-    lost = places["lat"].isna()
+    lost = places["lat"].isna() & ~abroad(table)
     if key_name and lost.any() and places["state"][lost].isna().all():
         kind = us_kind(keys, table.header(key_name), table.text(key_name))
         if kind in ("zip", "fips"):
@@ -107,16 +108,21 @@ def _from_codes(
         kind = "zip" if key_name == "zip" else "fips"
     elif key_name:
         kind = us_kind(keys, table.header(key_name), table.text(key_name))
+    if kind == "either" and abroad(table).all():
+        kind = "zip"  # to be refused for its country
     if kind == "either" and "state" in table:
         stated = postal_codes(table.text("state"))
         agreed = [k for k in ("zip", "fips") if place_us(keys, k)["state"].eq(stated).all()]
         kind = agreed[0] if len(agreed) == 1 else kind
+    if kind != "zip" and key_name == "zip" and not abroad(table)[table.text("country") != ""].all():
+        kind = "zip"
     if key_name is None or kind is None:
         why = f' "{table.header(key_name)}" holds no US ZIP or county codes.' if key_name else ""
         raise InputError(
             f"{table.source} does not say where its zones are.{why} Add lat and lon, name a "
             "boundary file in demand.geometry, or map a column of US codes with "
-            f'demand.columns = {{ zip = "…" }} or {{ fips = "…" }}. {its_columns(table)}'
+            f'demand.columns = {{ zip = "…" }} or {{ fips = "…" }}. '
+            + its_columns(table, "lat", "lon", "zip")
         )
     header = table.header(key_name)
     if kind == "either":
@@ -124,7 +130,7 @@ def _from_codes(
             f'{table.source}: {some(keys, 3)} in "{header}" are both ZIP codes and county codes. '
             f'Set demand.columns = {{ zip = "{header}" }} or {{ fips = "{header}" }}.'
         )
-    places = place_us(keys, kind)
+    places = place_codes(table, keys, key_name, kind, journal)
     places["area"] = places["area_sq_mi"] * _factor("area_sq_mi", scenario)
     noun = "ZIP codes" if kind == "zip" else "counties"
     journal.notes.append(f'The rows were placed as US {noun}, by "{header}", from bundled data.')
@@ -139,13 +145,16 @@ def _from_codes(
     return places, places["id"].fillna(keys)
 
 
-def _fill_from_zip_codes(table: Table, places: pd.DataFrame, journal: Journal) -> None:
+def fill_from_zip_codes(table: Table, places: pd.DataFrame, journal: Journal) -> None:
     """Place rows whose geocode failed at their ZIP code, if the others show that it is a US one."""
     lost = places["lat"].isna()
     if not lost.any():
         return
-    known = place_us(tidy_keys(table.text("zip")), "zip")
-    gaps = np.hypot(known["lat"] - places["lat"], known["lon"] - places["lon"])[~lost]
+    telling = lost | ((~lost).cumsum() <= 5000)
+    keys = tidy_keys(table.text("zip")[telling].mask(abroad(table)[telling], ""))
+    known = place_codes(table, keys, "zip", "zip", journal) if lost.all() else place_us(keys, "zip")
+    gaps = np.hypot(known["lat"] - places["lat"], known["lon"] - places["lon"])[telling & ~lost]
+    known = known.reindex(places.index)
     found = lost & known["lat"].notna()
     if found.any() and (gaps.empty or (gaps < 1).mean() > 0.8):
         places.loc[found, ["lat", "lon"]] = known.loc[found, ["lat", "lon"]]
@@ -164,7 +173,7 @@ def _join(
     if key_name is None:
         raise InputError(
             f"{table.source} has no id by which to join it to {settings.geometry}. "
-            f'Name one with demand.columns = {{ id = "…" }}. {its_columns(table)}'
+            f'Name one with demand.columns = {{ id = "…" }}. {its_columns(table, "id")}'
         )
     boundaries = read_table(str(settings.geometry), BOUNDARIES, {}, settings)
     if not has_coordinates(boundaries):

@@ -2,19 +2,22 @@
 
 import re
 from collections.abc import Mapping
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
+import shapely
 from scipy.spatial import KDTree
 
 from ..demand.scope import FAR_KM
 from ..demand.totals import without_totals
 from ..errors import InputError
-from ..files.headers import its_columns, unused
+from ..files.headers import unused
+from ..files.hints import its_columns, lookalikes
 from ..files.numerals import read_amounts
 from ..files.reading import account_for, read_table
-from ..files.table import Table, is_blank
+from ..files.table import Table, as_text, is_blank
 from ..files.vocabulary import SITES, plain
 from ..geo import arc, unit_vectors
 from ..journal import Journal
@@ -22,7 +25,9 @@ from ..limits import MOST_SITES, MOST_TERMINALS
 from ..scenario.settings import EARTH_RADIUS_KM, Scenario
 from ..wording import counted, some
 from .coordinates import has_coordinates, read_coordinates
-from .keys import place_us, tidy_keys
+from .earlier_plan import TERMINALS, terminals_of, with_listed_sites
+from .keys import tidy_keys
+from .postcodes import place_codes
 
 TEXT = ["id", "name", "kind", "network", "status"]
 FIGURES = ["fixed_cost", "capacity", "opening_cost", "closing_cost"]
@@ -57,15 +62,16 @@ def read_sites(scenario: Scenario, zones: pd.DataFrame, journal: Journal) -> pd.
     settings = scenario.sites
     path = Path(str(settings.file))
     mapping = {name: header for name, header in settings.columns.items() if name in SITES.columns}
-    if path.is_dir():
-        if not (path / "terminals.geojson").is_file():
-            raise InputError(
-                f"{path} is not a plan folder: it has no terminals.geojson. "
-                "Give sites.file a plan folder or a table of sites."
-            )
-        path, mapping = path / "terminals.geojson", {}
+    folder = path if path.is_dir() else None
+    if folder:
+        path, mapping = terminals_of(folder), {}
     table = without_totals(read_table(path, SITES, mapping, scenario.demand), None)
-    account_for(table, journal)
+    if folder:  # its terminals all stand now, and its other columns are results
+        table = table.without("status")
+        journal.notes.append(f"{folder}: its {counted(len(table), 'terminal')} are the sites.")
+    else:
+        table = _with_folders(table)
+        account_for(table, journal)
     if len(table) > MOST_SITES:
         raise InputError(f"{table.source} is over the limit of {MOST_SITES:,} sites. List fewer.")
     status = _words(table, "status", settings.status)
@@ -74,6 +80,7 @@ def read_sites(scenario: Scenario, zones: pd.DataFrame, journal: Journal) -> pd.
     )
     if (closed := status == "closed").any():
         journal.notes.append(f"{table.source}: {table.rows_named(closed.index[closed])}, closed.")
+        journal.retired_ids |= set(_given_ids(table)[closed]) - {""}
         table = table.keep(~closed)
     if not len(table):
         return no_sites()
@@ -81,13 +88,8 @@ def read_sites(scenario: Scenario, zones: pd.DataFrame, journal: Journal) -> pd.
         journal.warnings.append(
             f"{table.source} has no column for kind, so every site is a consolidation terminal."
         )
-    costs = [h for h in unused(table) if re.search("cost|rent|lease|capacity", plain(h))]
-    if costs and path.name != "terminals.geojson":  # a plan's `cost` is a result
-        journal.warnings.append(
-            f"{table.source}: {some(costs)} was not used. If it is per day, map it with "
-            f'sites.columns = {{ fixed_cost = "{costs[0]}" }}, or capacity; if it is paid once, '
-            "as opening_cost or closing_cost."
-        )
+    if path.name != TERMINALS:
+        _warn_of_unused(table, journal)
     sites = located(table, scenario, journal).assign(
         id=tidy_keys(table.text("id")),
         name=table.names(),
@@ -103,6 +105,8 @@ def read_sites(scenario: Scenario, zones: pd.DataFrame, journal: Journal) -> pd.
         problem = "a site cannot have a capacity of 0. Clear it, or mark the site as closed."
         raise table.fault(useless.idxmax(), "capacity", problem)
     sites = _with_unique_ids(sites[COLUMNS], table, journal)
+    if folder:
+        sites = with_listed_sites(sites, folder, journal)
     _check_sites(sites, zones, table, journal)
     return sites.sort_values("id", ignore_index=True).astype(dict.fromkeys(TEXT, "str"))
 
@@ -113,11 +117,13 @@ def located(table: Table, scenario: Scenario, journal: Journal) -> pd.DataFrame:
     if has_coordinates(table):
         places = read_coordinates(table, scenario.demand.crs, journal)[["lat", "lon"]]
     elif "zip" in table:
-        places = place_us(tidy_keys(table.text("zip")), "zip")[["lat", "lon"]]
+        places = place_codes(table, tidy_keys(table.text("zip")), "zip", "zip", journal)
+        places = places[["lat", "lon"]]
     else:
         raise InputError(
             f"{table.source} does not say where its sites are. Add lat and lon, or zip; map other "
-            f'headers as in sites.columns = {{ lat = "…" }}. {its_columns(table)}'
+            f'headers as in sites.columns = {{ lat = "…" }}. '
+            + its_columns(table, "lat", "lon", "zip")
         )
     if (lost := places["lat"].isna()).any():
         raise InputError(
@@ -127,31 +133,76 @@ def located(table: Table, scenario: Scenario, journal: Journal) -> pd.DataFrame:
     return places
 
 
+def _given_ids(table: Table) -> "pd.Series[str]":
+    ids = tidy_keys(table.text("id"))
+    return ids.where(ids != "", table.names())
+
+
+def _with_folders(table: Table) -> Table:
+    """A map's folders give the kind or the status, if all are named for one: "Depots"."""
+    at = next((at for at, header in enumerate(table.headers) if header.name == "folder"), None)
+    for name in ("kind", "status") if at is not None else ():
+        folders = as_text(table.cells[at]).unique()
+        if name not in table and all(_meaning(folder, name) for folder in folders):
+            table = replace(table, columns=table.columns | {name: at})
+    return table
+
+
+def _warn_of_unused(table: Table, journal: Journal) -> None:
+    alike = lookalikes(table, [*FIGURES, "status", "network"])
+    journal.warnings.extend(alike)
+    costs = [
+        heading
+        for heading in unused(table)
+        if re.search("cost|(?<!cur)(?<!pa)rent|lease|capacity", plain(heading))
+        and not any(f'"{heading}"' in warning for warning in alike)
+    ]
+    if costs:
+        name = "capacity" if "capacity" in plain(costs[0]) else "fixed_cost"
+        journal.warnings.append(
+            f"{table.source}: {some(costs)} was not used. If it is per day, map it with "
+            f'sites.columns = {{ {name} = "{costs[0]}" }}; if it is paid once, as opening_cost '
+            "or closing_cost."
+        )
+
+
+def _meaning(word: str, name: str) -> str | None:
+    choices = WORDS[name].items()
+    return next(
+        (v for v, words in choices if re.fullmatch(f"(?:{words})(?:s|sites)?", plain(word))), None
+    )
+
+
 def _words(table: Table, name: str, default: str | None) -> "pd.Series[str]":
     """A column of planners' words as our values. A blank takes the default, if there is one."""
     text = table.text(name)
     choices: Mapping[str, str] = WORDS[name]
-    meanings = {
-        word: value
-        for word in text.unique()
-        for value, pattern in choices.items()
-        if re.fullmatch(pattern, plain(word))
-    }
+    meanings = {word: _meaning(word, name) for word in text.unique()}
     values = text.map(meanings).astype("str").mask(is_blank(text), default)
     if (unknown := values.isna()).any():
         row = unknown.idxmax()
         raise table.fault(
-            row, name, f'"{text[row]}" is not a {name}. Write one of {some(choices)}.'
+            row,
+            name,
+            f'"{text[row]}" is not a {name}. Write one of {some(choices)}. If the '
+            f'column is something else, set sites.columns = {{ {name} = "" }}.',
         )
     return values
 
 
 def _with_unique_ids(sites: pd.DataFrame, table: Table, journal: Journal) -> pd.DataFrame:
-    if (again := sites.duplicated()).any():
+    again = sites.duplicated()
+    if again.any():  # two buildings may share a geocode: without ids, any cell tells them apart
+        cells = table.cells.apply(as_text)
+        if table.shapes is not None:
+            cells["shape"] = shapely.to_wkb(table.shapes.to_numpy())
+        again &= (sites["id"] != "") | cells.duplicated()
+    if again.any():
         journal.warnings.append(
-            f"{table.source}, {table.rows_named(sites.index[again])}: a repeat, counted once."
+            f"{table.source}, {table.rows_named(sites.index[again])}: a repeat, counted once. "
+            "If it is another site, give each its own id."
         )
-    sites = sites[~again].sort_values(COLUMNS)
+    sites = sites[~again].sort_values(COLUMNS, kind="stable")
     given = sites["id"] != ""
     if (clash := given & sites.duplicated(["id", "kind", "network"])).any():
         row = clash.idxmax()

@@ -4,7 +4,7 @@ from typing import Annotated, Literal
 
 from pydantic import BeforeValidator, Field
 
-from .section import AtLeastOne, Cost, Label, Positive, Section, listed
+from .section import ANY_CASE, AtLeastOne, Cost, Label, Positive, Section, listed
 
 
 class DemandSettings(Section):
@@ -45,7 +45,16 @@ class DemandSettings(Section):
     max_unmatched: Annotated[float, Field(ge=0, le=1)] = 0.01
     """Largest share of the demand that may be left out for want of a location."""
     days: Positive | None = Field(default=None, examples=[21])
-    """Delivery days that the volumes in the tables cover, such as 21 for a month's totals."""
+    """Delivery days that the volumes in the tables cover, such as 21 for a month's totals. Left
+    out, a table with dates gives them."""
+    period: Label | None = Field(default=None, examples=["2023"])
+    """The year, month or date to plan for, of a table that has several. Left out: the latest."""
+    date_order: Annotated[Literal["dmy", "mdy"], ANY_CASE] | None = Field(
+        default=None, examples=["dmy"]
+    )
+    """Whether the day or the month comes first in 03/04/2024, where it cannot be told."""
+    services: dict[str, Annotated[Literal["express", "deferred"], ANY_CASE]] = Field(default={})
+    """Your words in a table's service column, such as `{ "Two Day" = "deferred" }`."""
     flows: str | None = Field(default=None, examples=["flows.csv"])
     """An origin-destination table of parcels a day."""
     mean_distance: Positive | None = Field(default=None, examples=[500])

@@ -26,6 +26,9 @@ PATH_KEYS: dict[str, tuple[str, ...]] = {
     "travel.roads": ("bundled", "none"),
     "travel.table": (),
 }
+PATH_NAMES = "|".join(key.split(".")[1] for key in PATH_KEYS)
+PATH_VALUE = re.compile(rf"""(\b(?:{PATH_NAMES})["']?\s*=\s*)["“„]([^"“”]*\\[^"“”]*)["”“]""")
+TYPESET = str.maketrans("“”„‘\xa0\u202f−", '"""\'  -', "\u200b")
 LARGEST_FILE = 1_000_000  # bytes
 
 
@@ -42,11 +45,13 @@ def load_scenario(
         values = _with_full_paths(values, path.parent)
         places = {key: f"{path}, line {line}" for key, line in _key_lines(text).items()}
     for setting in settings:
-        key, equals, typed = (part.strip() for part in setting.partition("="))
+        key, equals, typed = (part.strip() for part in _unquoted(setting).partition("="))
         if not key or not equals:
             faults.append(f'--set {setting}: write KEY=VALUE, as in --set strategy="semi".')
             continue
         change: Any = parse_value(typed)
+        if key in PATH_KEYS and type(change) is int:  # a plan folder named 2025
+            change = typed
         for part in reversed(key.split(".")):
             change = {part: change}
         values = overlaid(values, _with_full_paths(change, Path.cwd()))
@@ -68,7 +73,11 @@ def load_scenario(
 
 def parse_value(text: str) -> Any:
     """A TOML value; anything else is taken as a word, or in brackets as a list of words."""
-    text = text.strip()
+    text = text.strip().translate(TYPESET)
+    if re.match(r'[\[{][^"]*\\"|\\"', text):  # PowerShell 7 passes on the \" that version 5 needed
+        text = text.replace('\\"', '"')
+    if quoted := re.fullmatch(r'"([^"]*\\[^"]*)"', text):
+        return _path_meant(quoted[1], Path())
     try:
         return tomllib.loads(f"value = {text}")["value"]
     except (ValueError, RecursionError):
@@ -79,9 +88,9 @@ def parse_value(text: str) -> Any:
         return float(text)
     if re.fullmatch(r"\[[^\[\]]*\]", text):  # a shell strips the quotes from ["OH","IN"]
         return [parse_value(item) for item in text[1:-1].split(",") if item.strip()]
-    if re.fullmatch(r"\{[^{},=]+=[^{},=]+(,[^{},=]+=[^{},=]+)*\}", text):
+    if re.fullmatch(r"\{[^{},=]+=[^{},=]*(,[^{},=]+=[^{},=]*)*\}", text):
         pairs = (item.split("=") for item in text[1:-1].split(","))
-        return {key.strip(): parse_value(value) for key, value in pairs}
+        return {key.strip(" \"'"): parse_value(value) for key, value in pairs}
     return text
 
 
@@ -139,23 +148,39 @@ def _read_toml(path: Path) -> tuple[dict[str, Any], str]:
     if len(raw) > LARGEST_FILE or path.suffix.lower() in (".csv", ".xlsx", ".parquet", ".geojson"):
         raise InputError(f"{path} is not a scenario file. To plan from a table, use --demand.")
     text = decode(raw, str(path))[0]
-    plain = "\n".join(map(_as_meant, text.split("\n")))
+    plain = "\n".join(_as_meant(line, path.parent) for line in text.split("\n"))
     try:
         return tomllib.loads(plain), plain
     except (ValueError, RecursionError) as error:
         raise InputError(_syntax_fault(path, text, str(error))) from None
 
 
-def _as_meant(line: str) -> str:
+def _as_meant(line: str, folder: Path) -> str:
     """A line without a word processor's quotes and spaces, and with Windows paths kept whole."""
-    line = re.sub(
-        r'^(\s*[\w.]+\s*=\s*)"((?:[A-Za-z]:|\.{1,2}|\\)\\(?!\\)[^"\']*)"', r"\1'\2'", line
-    )
+    line = PATH_VALUE.sub(lambda found: found[1] + toml_value(_path_meant(found[2], folder)), line)
     try:
         tomllib.loads(line)
     except (ValueError, RecursionError):
-        return line.translate(str.maketrans("“”„‘’\xa0\u202f−", '"""\'\'  -', "\u200b"))
+        return line.translate(TYPESET).replace("’", "'")
     return line
+
+
+def _path_meant(typed: str, folder: Path) -> str:
+    """What stood in double quotes. In data\\towns.csv, the backslash and the t are no tab."""
+    try:
+        escaped = str(tomllib.loads(f'value = "{typed}"')["value"])
+    except ValueError:
+        return typed
+    if re.search(r"[\x00-\x1f]", escaped):
+        return typed
+    lone = "\\" in typed.replace("\\\\", "")  # before a u and four digits
+    return typed if lone and (folder / typed.replace("\\", "/")).exists() else escaped
+
+
+def _unquoted(setting: str) -> str:
+    """A setting without the single quotes around it, which cmd leaves in place."""
+    found = re.fullmatch(r"'([\w.]+\s*=.*)'", setting.strip())
+    return found[1] if found else setting
 
 
 def _syntax_fault(path: Path, text: str, message: str) -> str:

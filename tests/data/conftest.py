@@ -1,6 +1,12 @@
+import re
+import tomllib
+from types import SimpleNamespace
+
 import pytest
 
+from parcelnet.data.demand.sources import read_demand
 from parcelnet.data.errors import InputError
+from parcelnet.data.journal import Journal
 from parcelnet.data.load import load_inputs
 from parcelnet.data.scenario.settings import Scenario
 
@@ -39,3 +45,43 @@ def refusal(load):
         return str(caught.value)
 
     return refusal
+
+
+@pytest.fixture
+def read(write):
+    """The zones, flows and journal of a table, without the slower measuring of its region."""
+
+    def read(table, **demand):
+        if isinstance(table, bytes) or (isinstance(table, str) and "\n" in table):
+            table = write(table)
+        journal = Journal()
+        zones, flows = read_demand(Scenario(demand=demand), table, journal)
+        said = {"notes": " ".join(journal.notes), "warnings": " ".join(journal.warnings)}
+        return SimpleNamespace(zones=zones, flows=flows, journal=journal, **said)
+
+    return read
+
+
+@pytest.fixture
+def stop(read):
+    """The message with which `read` stops."""
+
+    def stop(table, **demand):
+        with pytest.raises(InputError) as caught:
+            read(table, **demand)
+        return str(caught.value)
+
+    return stop
+
+
+@pytest.fixture
+def cure():
+    """The settings that a message offers, in order, as a user would paste them into a scenario."""
+
+    def cure(message):
+        offered = re.findall(
+            r'(?:demand|sites)\.(\w+ = (?:\{[^}]*\}|"[^"]*"|\d+(?:\.\d+)?))', message
+        )
+        return [tomllib.loads(line) for line in offered]
+
+    return cure

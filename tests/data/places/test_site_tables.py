@@ -95,3 +95,40 @@ def test_the_hub_may_be_any_airport_in_the_world(load, refusal):
         (35.04, -89.98), abs=0.01
     )
     assert 'Did you mean "CMH"' in refusal(ZONES, {"sites": {"hub": "John Glenn"}})
+
+
+def test_sites_at_one_point_are_distinct_unless_every_cell_repeats(sites):
+    rows = "1 Elm St,40,-83,900\n2 Oak St,40,-83,900\n1 Elm St,40,-83,900\n"
+    assert sites("address,lat,lon,fixed_cost\n" + rows)["fixed_cost"].tolist() == [900, 900]
+
+
+def test_one_off_costs_are_read_and_a_closed_sites_id_is_retired(load, write):
+    table = "id,kind,zip,status,Opening cost,Cost to close\na,depot,43215,,5000,\nb,depot,44113,"
+    inputs = load(
+        ZONES, {"sites": {"file": write(table + ",,70\nc,depot,44113,closed,,", "s.csv")}}
+    )
+    costs = inputs.sites[["opening_cost", "closing_cost"]]
+    np.testing.assert_array_equal(costs, [[5000, np.nan], [np.nan, 70]])
+    assert (inputs.record["retired_ids"], inputs.warnings) == (["c"], ())
+
+
+def test_a_plan_folder_keeps_its_one_off_costs_and_retired_ids(load, write, tmp_path):
+    results = {"vans": 3, "van_hours": 20.5, "utilisation": 0.4, "cutoff": "18:00", "cost": 5.0}
+    terminal = {"id": ["a"], "kind": "consolidation", "status": "candidate", **results}
+    points = gpd.points_from_xy([-83], [40])
+    gpd.GeoDataFrame(terminal, geometry=points, crs=4326).to_file(tmp_path / "terminals.geojson")
+    write("id,lat,lon,opening_cost,closing_cost\na,40,-83,,70\nb,41,-83,1,2\n", "sites.csv")
+    write('{"input": {"retired_ids": ["old"]}}', "plan.json")
+    inputs = load(ZONES, {"sites": {"file": str(tmp_path)}})
+    assert inputs.sites[["id", "status", "closing_cost"]].to_numpy().tolist() == [
+        ["a", "fixed", 70]
+    ]
+    assert (inputs.record["retired_ids"], inputs.warnings) == (["b", "old"], ())
+
+
+def test_the_cures_for_a_misread_or_unused_column_work(load, refusal, write, cure):
+    file = write("name,type,zip,Rent\na,Store,43215,900\n", "sites.csv")
+    columns = cure(refusal(ZONES, {"sites": {"file": file}}))[0]["columns"]
+    warnings = load(ZONES, {"sites": {"file": file, "columns": columns}}).warnings
+    columns |= cure(" ".join(warnings))[0]["columns"]
+    assert load(ZONES, {"sites": {"file": file, "columns": columns}}).sites["fixed_cost"][0] == 900

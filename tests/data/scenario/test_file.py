@@ -97,7 +97,7 @@ def test_a_value_is_toml_or_a_bare_word(text, value):
 
 def test_defaults_convert_to_kilometres_and_typed_values_do_not():
     scenario = load_scenario(None, ["distance_unit=KM", "vehicles.truck.speed=50"])
-    assert scenario.vehicles.van.speed == pytest.approx(48.28, abs=0.01)
+    assert scenario.vehicles.van.speed == pytest.approx(Scenario().vehicles.van.speed * 1.609344)
     assert scenario.vehicles.truck.speed == 50
 
 
@@ -107,3 +107,42 @@ def test_more_terminals_than_the_limit_are_refused():
 
 def test_a_missing_file_is_named(tmp_path):
     assert "absent.toml: cannot read" in faults(tmp_path / "absent.toml")[0]
+
+
+@pytest.mark.parametrize(
+    "typed",
+    [
+        *(r"data\towns.csv", r"data\new\zones.csv", r"data\users\b.csv", r"data\u2024.csv"),
+        *(r"data\\towns.csv", r"data\Zones\O'Hare.csv", r"data\\2024\towns.csv"),
+    ],
+)
+def test_a_windows_path_in_double_quotes_is_a_path(tmp_path, monkeypatch, typed):
+    table = tmp_path / typed.replace("\\", "/")
+    table.parent.mkdir(parents=True)
+    table.touch()
+    monkeypatch.chdir(tmp_path)
+    for text in (f'[demand]\nfile = "{typed}" # ours', f'demand = {{ file = "{typed}" }}'):
+        (tmp_path / "s.toml").write_text(text)
+        assert load_scenario(tmp_path / "s.toml").demand.file == str(table)
+    for setting in (f'demand.file="{typed}"', f"demand.file={typed}"):
+        assert load_scenario(None, [setting]).demand.file == str(table)
+
+
+def test_a_real_escape_in_a_path_still_works(tmp_path):
+    (tmp_path / "s.toml").write_text('demand.file = "caf\\u00e9.csv"')
+    assert load_scenario(tmp_path / "s.toml").demand.file == str(tmp_path / "café.csv")
+
+
+@pytest.mark.parametrize(
+    ("states", "columns"),
+    [
+        ('demand.states=["OH","IN"]', 'demand.columns={zip="Post Code",id=""}'),
+        ("'demand.states=[OH,IN]'", "'demand.columns={zip=Post Code,id=}'"),
+        ("demand.states='OH,IN'", "demand.columns={ zip = Post Code, id =  }"),
+        (r"demand.states=[\"OH\",\"IN\"]", r"demand.columns={zip=\"Post Code\",id=\"\"}"),
+        ("demand.states=[“OH”,“IN”]", "demand.columns={zip='Post Code',id=''}"),
+    ],
+)
+def test_a_setting_means_the_same_however_a_shell_delivers_its_quotes(states, columns):
+    demand = load_scenario(None, [states, columns]).demand
+    assert (demand.states, demand.columns) == (("OH", "IN"), {"zip": "Post Code", "id": ""})
