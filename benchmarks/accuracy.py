@@ -1,15 +1,14 @@
 """Errors of the continuous and planned costs against the routed cost, as a Markdown table.
 
-    python benchmarks/accuracy.py [--counties FILE] [--effort EFFORT] [--plain] [CASE]...
+    python benchmarks/accuracy.py [--counties FILE] [--effort EFFORT] [--model MODEL] [--plain] [CASE]...
 
 Each case is planned and validated. `--plain` sets `continuous.refine = false`.
 """
 
 import argparse
 
-from parcelnet import Scenario, plan_network, validate_plan
-from parcelnet.continuous.optimum import FEW_TERMINALS
-from parcelnet.validate.audit.accuracy import LARGE_COMPONENT, TIERS
+from parcelnet import Plan, Scenario, plan_network, validate_plan
+from parcelnet.validate.audit.accuracy import judged_components
 
 CASES = {
     "default": {},
@@ -44,21 +43,17 @@ CASES = {
 }
 
 
-def errors(estimate: dict[str, float], routed: dict[str, float], exempt: set[str]) -> str:
-    """The total's error, and that of the worst large component; a worse exempt one in brackets."""
-    error = {
-        name: estimate[name] / cost - 1
-        for name, cost in routed.items()
-        if cost > LARGE_COMPONENT * routed["total"]
-    }
-    total = error.pop("total")
-    cells = []
-    for name in sorted(error, key=lambda name: -abs(error[name])):
-        if name not in exempt:
-            cells.insert(0, f"{error[name]:+.1%} `{name}`")
-            break
-        cells = cells or [f"({error[name]:+.1%} `{name}`)"]
-    return f"{total:+.1%} | {' '.join(cells)}"
+def errors(plan: Plan, routed: dict[str, float], stage: str) -> str:
+    """The total's error, and that of the worst judged component; a worse exempt one in brackets."""
+    error = {name: plan.costs[stage][name] / cost - 1 for name, cost in routed.items() if cost}
+    judged, exempt = (
+        sorted(names, key=lambda name: -abs(error[name]))[:1]
+        for names in judged_components(plan, routed, stage)
+    )
+    cells = [f"{error[name]:+.1%} `{name}`" for name in judged]
+    worst = max((abs(error[name]) for name in judged), default=0)
+    cells += [f"({error[name]:+.1%} `{name}`)" for name in exempt if abs(error[name]) > worst]
+    return f"{error['total']:+.1%} | {' '.join(cells)}"
 
 
 def main() -> None:
@@ -67,22 +62,26 @@ def main() -> None:
     parser.add_argument("--counties", default="../shared/data/us/counties_2020.csv")
     parser.add_argument("--effort", default="standard")
     parser.add_argument("--plain", action="store_true")
+    parser.add_argument("--model", default="operations")
     options = parser.parse_args()
-    print("| Case | Routed, a day | Local ± | Continuous | Its worst | Planned | Its worst | Gap |")
+    print(
+        "| Case | Routed cost a day | Van interval, ± | Continuous error | Largest component error "
+        "| Planned error | Largest component error | Siting gap |"
+    )
     print("|---|--:|--:|--:|---|--:|---|--:|")
     for name in options.cases or CASES:
-        scenario = Scenario().replace(CASES[name] | {"continuous.refine": not options.plain})
+        scenario = Scenario(model=options.model).replace(
+            CASES[name] | {"continuous.refine": not options.plain}
+        )
         plan = plan_network(scenario, options.counties if name == "counties" else None)
         found = validate_plan(plan, options.effort)
         if not found.passed:
             raise SystemExit(f"{name}: {[c for c in found.checks if c.status == 'fail']}")
         routed, (low, high) = found.costs["routed"], found.intervals["local"]
-        few = [kind for kind in TIERS if 0 < plan.counts["planned"][kind] < FEW_TERMINALS]
-        exempt = {component for kind in few for component in TIERS[kind]}
         cells = [
             f"{routed['total'] / 1e6:.1f} M",
             f"{(high - low) / 2 / routed['local']:.1%}",
-            *(errors(found.costs[stage], routed, exempt) for stage in ("continuous", "planned")),
+            *(errors(plan, routed, stage) for stage in ("continuous", "planned")),
             f"{found.certificate['gap']:.2%}",
         ]
         print(f"| {name} | {' | '.join(cells)} |", flush=True)

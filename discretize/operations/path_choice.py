@@ -14,14 +14,14 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ...continuous.system import bits
 from ...data import geo
 from ...data.errors import InputError
 from ...data.scenario.settings import EARTH_RADIUS_KM
 from ...data.terms import SERVICES, Array, Index, Mask
 from . import clock
-from .lanes import FLIGHT, Lanes, Trucked, along, lanes_between, lanes_of
-from .path_search import Options, Prices, State, search
+from .lanes import Lanes, Trucked, along, lanes_between, lanes_of
+from .path_prices import empty_state, handling_costs, lane_prices
+from .path_search import Options, search
 from .paths import (
     DEFERRED,
     EXPRESS,
@@ -33,11 +33,11 @@ from .paths import (
     through,
     usual_hub,
 )
-from .stations import AIRPORT, BREAKBULK, CONSOLIDATION, HUB, Stations
+from .stations import Stations
 from .volumes import Volumes
 
 SHORTEST_FLIGHT = 160.9344 / EARTH_RADIUS_KM  # 100 miles: a shorter one gains nothing on the road
-KICK_WORK, MOST_KICKS, KICK_SIZE = 60_000, 300, 6  # options times restarts; commodities moved
+KICK_WORK, MOST_KICKS = 100_000, 200  # options times restarts, and restarts
 NEVER = 1e4  # hours that stand for those of a forbidden lane
 
 
@@ -93,7 +93,9 @@ def choose_paths(stations: Stations, volumes: Volumes, shortcuts: bool) -> Routi
         days[option] = clock.transit(lanes, times, legs[option], *ends).days
 
     options = _options(ways, lanes, legs, days, allowed)
-    choice = _searched(options, lanes, volumes, _first_choice(ways, volumes, lanes, legs, options))
+    choice = _searched(
+        ways, options, lanes, volumes, _first_choice(ways, volumes, lanes, legs, options)
+    )
     return Routing(
         Paths(ways.calls[choice, ways.pair], ways.service, ways.parcels), shortcuts, trucked
     )
@@ -146,7 +148,7 @@ def _allowed(ways: _Ways, lanes: Lanes, legs: Index, shortcuts: bool) -> Mask:
 def _options(ways: _Ways, lanes: Lanes, legs: Index, days: Array, allowed: Mask) -> Options:
     scenario = lanes.stations.scenario
     late = clock.days_late(days.T[ways.pair], ways.service[:, None], scenario)
-    handling = _handling(lanes) + lanes.setting("cost_per_parcel")
+    handling = handling_costs(lanes) + lanes.setting("cost_per_parcel")
     unit = np.array([along(option, handling) for option in legs]).T[ways.pair]
     unit = np.where(allowed, unit + scenario.timetable.late_cost * late, np.inf)
     hauling = lanes.run_cost() / lanes.setting("capacity")
@@ -160,30 +162,6 @@ def _options(ways: _Ways, lanes: Lanes, legs: Index, days: Array, allowed: Mask)
         unit=unit,
         linear=unit + np.array([along(option, hauling) for option in legs]).T[ways.pair],
     )
-
-
-def _handling(lanes: Lanes) -> Array:
-    """What a parcel on each lane costs at the terminal that counts it; see `terminal_costs`."""
-    stations, prices = lanes.stations, lanes.stations.scenario.terminals
-    kind, counted, inward = stations.kind, _counted(lanes), lanes.inward
-    sites = prices.consolidation, prices.airport, prices.breakbulk, prices.hub
-    handling = np.array([site.handling_cost for site in sites])[kind[counted]]
-    above = np.select(
-        [kind == BREAKBULK, kind == HUB], [(kind == BREAKBULK).sum(), (kind == AIRPORT).sum()]
-    )
-    cost = (
-        handling * (inward | (kind[counted] != HUB))
-        + prices.holding_cost * (kind[counted] == AIRPORT)
-        + prices.sort_cost
-        * np.where(inward, bits(above)[counted], bits(stations.children())[counted])
-    )
-    return np.asarray(cost * (counted >= 0))
-
-
-def _counted(lanes: Lanes) -> Index:
-    """The parent or hub whose throughput each lane adds to; -1 for a trailer elsewhere."""
-    depot = np.where(lanes.inward, lanes.target, lanes.source)
-    return np.where((lanes.tier < FLIGHT) | lanes.at_hub, depot, -1)
 
 
 def _first_choice(
@@ -220,32 +198,13 @@ def _trucked(lanes: Lanes, times: clock.Times, legs: Index, paths: Paths) -> Tru
     return frozenset(pair for pair in pairs if pair not in flown and pair[::-1] not in flown)
 
 
-def _searched(options: Options, lanes: Lanes, volumes: Volumes, first: Index) -> Index:
-    stations, scenario = lanes.stations, lanes.stations.scenario
-    kind, cycle, counted = stations.kind, lanes.max_headway, _counted(lanes)
-    picked_up = volumes.handled[:, 1].sum(axis=0)
-    under = stations.breakbulk >= 0
-    picked_up = picked_up + np.bincount(stations.breakbulk[under], picked_up[under], len(kind))
-    by_lane = (
-        np.minimum(lanes.run_cost(), 1e18) / cycle,
-        lanes.setting("capacity") / cycle,
-        scenario.terminals.holding_cost * cycle * (lanes.tier != FLIGHT),
-        lanes.shortcut | (lanes.setting("max_stops") == 1),
-        np.where(lanes.shortcut, lanes.source, -1),
-        np.where(np.isfinite(stations.capacity[counted]), counted, -1),
-    )
-    pools = 1 + (scenario.strategy == "semi")
-    run, room, holding, whole, sorter, counted = (np.tile(values, pools) for values in by_lane)
-    sorting = picked_up * scenario.terminals.sort_cost
-    prices = Prices(run, room, holding, whole, sorter, counted, sorting, stations.capacity.copy())
-    own = 1.0 + (stations.airport >= 0) + under
-    classes = np.where(kind == CONSOLIDATION, own, max((kind == BREAKBULK).sum(), 1))
-    restarts = min(KICK_WORK // options.unit.size, MOST_KICKS)
-    kicks = np.random.default_rng(scenario.seed).random((restarts, 2 + KICK_SIZE))
-
+def _searched(ways: _Ways, options: Options, lanes: Lanes, volumes: Volumes, first: Index) -> Index:
+    stations, kicks = lanes.stations, _kicks(ways, lanes.stations.scenario.seed)
+    # In a large network empty moves are short, and the search has no restarts to balance them by.
+    prices = lane_prices(lanes, volumes, with_empties=len(kicks) > 0)
     # Should the search leave a terminal too full, the hierarchy is what it was sized for.
     for start in (first, _hierarchy_choice(options)):
-        state = State(start.copy(), np.zeros((len(run), 4)), classes.copy(), np.zeros(len(kind)))
+        state = empty_state(start, lanes, prices)
         search(options, prices, state, kicks)
         excess = state.handled - stations.capacity * (1 + 1e-9)
         if (excess <= 0).all():
@@ -261,3 +220,18 @@ def _hierarchy_choice(options: Options) -> Index:
     allowed = np.isfinite(options.unit)
     last = allowed.shape[1] - 1 - allowed[:, ::-1].argmax(axis=1)
     return np.asarray(np.where(options.express > 0, last, allowed.argmax(axis=1)))
+
+
+def _kicks(ways: _Ways, seed: int) -> Index:
+    """Each restart sends one way all that passes between two ends, or through one end."""
+    options, random = len(ways.calls), np.random.default_rng(seed)
+    restarts = min(KICK_WORK // (options * len(ways.pair)), MOST_KICKS)
+    kicks = np.full((restarts, len(ways.pair)), -1)
+    origin, destination = ways.origin[ways.pair], ways.destination[ways.pair]
+    for kick in kicks:
+        for c in random.integers(len(kick), size=random.integers(1, 4)):
+            a, b = origin[c], destination[c]
+            between = ((origin == a) & (destination == b)) | ((origin == b) & (destination == a))
+            moved = between if random.random() < 0.7 else (origin == a) | (destination == a)
+            kick[moved] = random.integers(options)
+    return kicks

@@ -1,6 +1,6 @@
 """A path for each commodity, where lanes are paid for by the vehicle: fixed-charge network design.
 
-    minimise   Σ_c parcels_c · unit(c, its option)  +  Σ_lanes vehicles(load) · run cost
+    minimise   Σ_c parcels_c · unit(c, its option)  +  Σ_lanes vehicles(load) · run cost  +  empty moves
 
 The search is an iterated local search. Its moves send one commodity another way, fill a shortcut
 with the commodities that gain most by it, or drain a lane of those that lose least.
@@ -36,7 +36,7 @@ class Options(NamedTuple):
 
 
 class Prices(NamedTuple):
-    """By lane, but for the last two, which are by terminal."""
+    """By lane, then by terminal, then by ledger. A ledger is one fleet's vehicles at one place."""
 
     run: Array  # cost a day of one vehicle in each cycle
     room: Array  # parcels a day that this carries
@@ -44,15 +44,18 @@ class Prices(NamedTuple):
     whole: Mask  # no load shares a tour
     sorter: Index  # the terminal that sorts for a shortcut; -1 for another lane
     counted: Index  # the terminal whose capacity the load counts against, or -1
+    ledgers: Index  # those from which and to which its vehicles go
     sorting: Array  # cost a day of one more bit
     capacity: Array
+    empty: Array  # cost of a vehicle a cycle too many, or too few
 
 
 class State(NamedTuple):
     choice: Index  # by commodity
-    lanes: Array  # by lane: its commodities, parcels, express room and cost
+    lanes: Array  # by lane: its commodities, parcels, express room, cost and vehicles
     classes: Array  # by terminal: the destinations that it sorts for
     handled: Array
+    surplus: Array  # by ledger
 
 
 @compiled(**NO_COUNTING)
@@ -68,13 +71,18 @@ def _carry(options: Options, prices: Prices, state: State, c: int, sign: float) 
         lanes[lane, 0] += sign
         lanes[lane, 1] += parcels
         lanes[lane, 2] += sign * options.express[c]
-        cost = 0.0
+        cost, vehicles = 0.0, 0.0
         if lanes[lane, 0] > 0:
             loads = max(lanes[lane, 1], lanes[lane, 2]) / prices.room[lane]
             vehicles = max(np.ceil(loads - 1e-9) if prices.whole[lane] else loads + PART_LOAD, 1.0)
             cost = vehicles * prices.run[lane] + lanes[lane, 1] * prices.holding[lane] / vehicles
         change += cost - lanes[lane, 3]
-        lanes[lane, 3] = cost
+        for end in range(2 * (len(prices.empty) > 0)):
+            ledger, more = prices.ledgers[lane, end], (vehicles - lanes[lane, 4]) * (2 * end - 1)
+            surplus = state.surplus[ledger]
+            change += prices.empty[ledger] * (abs(surplus + more) - abs(surplus))
+            state.surplus[ledger] += more
+        lanes[lane, 3], lanes[lane, 4] = cost, vehicles
         sorter, terminal = prices.sorter[lane], prices.counted[lane]
         if sorter >= 0 and lanes[lane, 0] == (sign > 0):
             classes = state.classes[sorter]
@@ -236,23 +244,20 @@ def _descend(options: Options, prices: Prices, state: State, small: bool) -> flo
 
 
 @compiled()
-def search(options: Options, prices: Prices, state: State, kicks: Array) -> float:
+def search(options: Options, prices: Prices, state: State, kicks: Index) -> float:
     """Improve `state.choice`, which is all that the state holds at first. Returns the cost.
 
-    Each row of `kicks` is uniform random numbers, for one restart from the best choice so far.
+    Each row of `kicks` makes one restart from the best so far: an option for each commodity, or -1.
     """
-    count, ways = options.unit.shape
-    cost = 0.0
+    count, cost = len(options.pair), 0.0
     for c in range(count):
         cost += _carry(options, prices, state, c, 1.0)
     cost += _descend(options, prices, state, len(kicks) > 0)
     best, least = state.choice.copy(), cost
     for kick in kicks:
-        first, option = int(kick[0] * count), int(kick[1] * ways)
-        for step in range(2, len(kick)):
-            c = int(kick[step] * count) if kick[2] < 0.5 else (first + step) % count
-            if options.unit[c, option] < np.inf:
-                cost += _move(options, prices, state, c, option)
+        for c in range(count):
+            if kick[c] >= 0 and options.unit[c, kick[c]] < np.inf:
+                cost += _move(options, prices, state, c, kick[c])
         cost += _descend(options, prices, state, len(kicks) > 0)
         if cost < least:
             best, least = state.choice.copy(), cost

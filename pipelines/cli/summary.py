@@ -1,13 +1,16 @@
 """The closing summary: one screen of text, or the same as JSON."""
 
+import math
 from dataclasses import asdict
 from pathlib import Path
 from typing import Any
 
-from ...data.scenario.settings import changed_settings
 from ...data.terms import COMPONENTS
+from ...data.wording import counted
 from ...discretize.network import Network
+from ...validate.audit.accuracy import few_terminals
 from ...validate.result import Validation
+from ..report.inputs import cost_rates
 
 
 def summary_values(network: Network, validation: Validation | None, folder: Path) -> dict[str, Any]:
@@ -23,6 +26,9 @@ def summary_values(network: Network, validation: Validation | None, folder: Path
         "counts": network.counts,
         "costs": (validation or network).costs,
         "cost_per_parcel": network.costs["planned"]["total"] / parcels,
+        "service": network.service,
+        "unserved": network.unserved,
+        "appraisal": network.appraisal,
         "warnings": [*network.warnings, *(validation.warnings if validation else ())],
     }
     if validation is None:
@@ -47,13 +53,11 @@ def summary_text(network: Network, validation: Validation | None, folder: Path) 
         + "".join(f" at {name}" for name in network.terminals.query("kind == 'hub'")["name"]),
         f"Cost       {network.costs['planned']['total']:,.0f} {money} a day, "
         f"{values['cost_per_parcel']:,.2f} a parcel, strategy {scenario.strategy}"
-        + (
-            ""
-            if {"vehicles", "terminals"} & changed_settings(scenario).keys()
-            else " (illustrative default costs)"
-        ),
+        + _default_rates(network),
+        *_service(network),
         "",
         *_cost_table(values["costs"], f"{money} a day"),
+        *_few_terminals(network),
         "",
     ]
     if validation is not None:
@@ -61,6 +65,34 @@ def summary_text(network: Network, validation: Validation | None, folder: Path) 
     if values["warnings"]:
         lines.append(f"Warnings   {len(values['warnings'])}, shown above and in the report")
     return "\n".join([*lines, f"Files      {folder}; open {folder / 'report.html'}"])
+
+
+def _default_rates(network: Network) -> str:
+    rates = cost_rates(network)
+    defaults = sum(rate.source == "default" for rate in rates)
+    if defaults == len(rates):
+        return " (illustrative default costs)"
+    return f" ({defaults} of {len(rates)} rates are illustrative default costs)" if defaults else ""
+
+
+def _service(network: Network) -> list[str]:
+    parts = []
+    for name, level in network.service.items():
+        if level["parcels"] and level["promise"]:
+            promise = counted(level["promise"], "day")
+            parts.append(
+                f"{math.floor(level['on_time'] * 1000 + 1e-6) / 10}% of {name} within {promise}"
+            )
+        elif level["parcels"]:
+            mean = sum(int(days) * share for days, share in level["days"].items())
+            parts.append(f"{name} takes {mean:.1f} days on average")
+    return [f"Service    {'; '.join(parts)}"] if parts else []
+
+
+def _few_terminals(network: Network) -> list[str]:
+    if not (few := few_terminals(network)):
+        return []
+    return [f"The continuous figures are rough for so few terminals ({', '.join(few)})."]
 
 
 def _cost_table(costs: dict[str, dict[str, float]], title: str) -> list[str]:

@@ -14,8 +14,6 @@ from ...data.scenario.settings import Scenario
 from ...data.wording import counted
 from ...discretize.network import Network
 
-BASES = {"trailer": "breakbulk", "aircraft": "airport"}  # without the one, none of the other
-
 
 class Setting(NamedTuple):
     key: str
@@ -26,11 +24,11 @@ class Setting(NamedTuple):
 
 def setting_rows(scenario: Scenario) -> list[Setting]:
     """Every key that has a value, as it is typed in a scenario file."""
-    defaults = Scenario(distance_unit=scenario.distance_unit)
+    defaults = Scenario(model=scenario.model, distance_unit=scenario.distance_unit)
     rows = []
     for key, default, meaning in scenario_keys():
         value = attrgetter(key)(scenario)
-        usual = default if key == "distance_unit" else attrgetter(key)(defaults)
+        usual = default if key in ("model", "distance_unit") else attrgetter(key)(defaults)
         if value is not None:
             rows.append(
                 Setting(key, _typed(value), "default" if value == usual else "set", meaning)
@@ -48,12 +46,14 @@ def cost_rates(network: Network) -> list[Setting]:
     """The prices that bear on this plan: not those of aircraft where nothing flies."""
     counts = network.counts["planned"]
     idle = [f"terminals.{kind}." for kind, count in counts.items() if not count]
-    idle += [f"vehicles.{name}." for name, kind in BASES.items() if not counts[kind]]
+    used = {"van", *network.lanes["vehicle"]}
+    idle += [f"vehicles.{name}." for name, _ in network.scenario.vehicles if name not in used]
     return [
         row
         for row in setting_rows(network.scenario)
         if re.match(r"(vehicles|terminals)\..*cost", row.key)
         and not row.key.startswith(tuple(idle))
+        and not (row.source == "default" and float(row.value) == 0)
     ]
 
 

@@ -59,14 +59,33 @@ def planned_accuracy(found: Findings, network: Network, validation: Validation) 
     return _accuracy(found, network, validation, "planned")
 
 
+def judged_components(
+    network: Network, routed: dict[str, float], stage: str
+) -> tuple[list[str], list[str]]:
+    """The components by which an estimate is judged, and the large ones that are exempt.
+
+    A density says little of a few terminals, so there users rely on the planned cost. It is
+    therefore never exempt, and its vans are judged however little they cost.
+    """
+    large = [name for name in COMPONENTS if routed[name] > LARGE_COMPONENT * routed["total"]]
+    if stage == "planned":
+        return list(dict.fromkeys(["local", *large])), []
+    few = few_terminals(network)
+    exempt = [name for name in large if any(name in TIERS[kind] for kind in few)]
+    return [name for name in large if name not in exempt], exempt
+
+
+def few_terminals(network: Network) -> list[str]:
+    """The kinds of which the plan has too few for the continuous cost to mean much."""
+    return [kind for kind in TIERS if 0 < network.counts["planned"][kind] < FEW_TERMINALS]
+
+
 def _accuracy(found: Findings, network: Network, validation: Validation, stage: str) -> str:
     estimate, routed = network.costs[stage], validation.costs["routed"]
     for_total, for_component = TOLERANCES[stage]
     error = {name: _error(estimate[name], routed[name]) for name in (*COMPONENTS, "total")}
-    large = [name for name in COMPONENTS if routed[name] > LARGE_COMPONENT * routed["total"]]
-    few = [kind for kind in TIERS if 0 < network.counts["planned"][kind] < FEW_TERMINALS]
-    exempt = [name for name in large if any(name in TIERS[kind] for kind in few)]
-    judged = [name for name in large if name not in exempt]
+    judged, exempt = judged_components(network, routed, stage)
+    few = few_terminals(network)
 
     total = f"The {stage} total is {error['total']:+.1%} from the routed"
     if not abs(error["total"]) <= for_total:
@@ -80,7 +99,7 @@ def _accuracy(found: Findings, network: Network, validation: Validation, stage: 
                 f"The {stage} {name} cost is {error[name]:+.1%} from the routed, beyond "
                 f"{for_component:.0%}: {estimate[name]:,.0f} against {routed[name]:,.0f} a day."
             )
-            if name == "local":
+            if name == "local" and len(validation.districts):
                 found.doubts.append(_where_vans_differ(network, validation))
     notes = []
     if exempt:
