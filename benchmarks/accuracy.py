@@ -1,6 +1,6 @@
 """Errors of the continuous and planned costs against the routed cost, as a Markdown table.
 
-    python benchmarks/accuracy.py [--counties FILE] [--effort EFFORT] [--model MODEL] [--plain] [CASE]...
+    python benchmarks/accuracy.py [--counties FILE] [--effort E] [--model M] [--plain] [CASE]...
 
 Each case is planned and validated. `--plain` sets `continuous.refine = false`.
 """

@@ -107,7 +107,7 @@ def _as_stored(layout: Layout, inputs: Inputs) -> Layout:
 
 
 def _snapped(shapes: gpd.GeoSeries) -> gpd.GeoSeries:
-    exact = shapely.transform(snapped(np.asarray(shapes, object)), lambda xy: xy.round(DECIMALS))
+    exact = snapped(np.asarray(shapes, object))
     return gpd.GeoSeries(shapely.orient_polygons(exact), index=shapes.index, crs=4326)
 
 

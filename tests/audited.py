@@ -1,5 +1,6 @@
 """One small plan and its routes, made once, and the means to damage them."""
 
+import json
 from dataclasses import replace
 from functools import cache
 
@@ -89,6 +90,11 @@ def with_settings(network, settings):
 
 def plus(amount):
     return lambda old: old + amount
+
+
+def later(hours):
+    """A change to a tour's `times`."""
+    return lambda times: json.dumps([time + hours for time in json.loads(times)])
 
 
 def verdict(name, *subjects):

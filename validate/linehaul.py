@@ -15,7 +15,7 @@ from ..discretize.operations.linehaul import Linehaul, Operator, without_idle_wa
 from ..discretize.operations.savings import PartLoads
 from ..discretize.operations.stations import stations_of
 from ..discretize.operations.tables import stored_routing, tour_table
-from ..discretize.operations.volumes import terminal_volumes
+from ..discretize.operations.volumes import MOST_ENDS, terminal_volumes
 from .jobs import Runner
 from .routing.time_windows import solve_part_loads
 from .routing.transportation import match
@@ -24,7 +24,7 @@ from .routing.transportation import match
 def route_linehaul(network: Network, layout: Layout, run: Runner) -> Linehaul:
     """On the plan's paths: route the aircraft, fill their spare room, and route what remains."""
     stations = stations_of(layout.terminals, travel_of(network))
-    volumes = terminal_volumes(stations, layout.assignments, inputs_of(network))
+    volumes = terminal_volumes(stations, layout.assignments, inputs_of(network), MOST_ENDS)
     routing = stored_routing(stations, network.paths, network.lanes)
     routing = replace(routing, paths=grounded(stations, routing.paths))
 

@@ -33,7 +33,7 @@ from .paths import (
     through,
     usual_hub,
 )
-from .stations import Stations
+from .stations import BREAKBULK, Stations
 from .volumes import Volumes
 
 SHORTEST_FLIGHT = 160.9344 / EARTH_RADIUS_KM  # 100 miles: a shorter one gains nothing on the road
@@ -66,7 +66,10 @@ class _Ways:
 def choose_paths(stations: Stations, volumes: Volumes, shortcuts: bool) -> Routing:
     if not shortcuts and len(stations.hubs) < 2:
         paths = hierarchy(stations, volumes)
-        if (paths.origin >= 0).all():
+        # Breakbulks were sized for deferred parcels, so any express through them needs a search.
+        grounded = (paths.service == EXPRESS) & (paths.calls[:, -1] < 0)
+        limited = np.isfinite(stations.capacity[stations.kind == BREAKBULK]).any()
+        if (paths.origin >= 0).all() and not (limited and grounded.any()):
             return Routing(paths)
     ways = _ways(stations, volumes, shortcuts)
     calls = ways.calls.reshape(-1, ways.calls.shape[-1])

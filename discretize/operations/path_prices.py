@@ -78,7 +78,7 @@ def empty_state(choice: Index, lanes: Lanes, prices: Prices) -> State:
 
 
 def _empty_costs(lanes: Lanes) -> Array:
-    """By tier and terminal. A truck or an aircraft goes home; two neighbours share a trailer's trip."""
+    """By tier and terminal. Trucks and aircraft go home; two neighbours share a trailer's trip."""
     costs = np.zeros((TRAILER + 1, len(lanes.stations.ids)))
     run = (
         np.minimum(lanes.run_cost(), FORBIDDING) - lanes.setting("cost_per_stop")

@@ -1,6 +1,6 @@
 """A path for each commodity, where lanes are paid for by the vehicle: fixed-charge network design.
 
-    minimise   Σ_c parcels_c · unit(c, its option)  +  Σ_lanes vehicles(load) · run cost  +  empty moves
+    minimise   Σ_c parcels_c · unit(c, option_c)  +  Σ_lanes vehicles(load) · run  +  empty moves
 
 The search is an iterated local search. Its moves send one commodity another way, fill a shortcut
 with the commodities that gain most by it, or drain a lane of those that lose least.
@@ -10,8 +10,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from ...data.compiled import compiled
 from ...data.terms import Array, Index, Mask
-from ..compiled import compiled
 
 PART_LOAD = 0.4  # of a vehicle, left empty on a lane whose last load may share a tour
 DRAINED = 3.0, 150  # vehicles and commodities up to which such a lane is worth trying without

@@ -28,6 +28,7 @@ TOUR_COLUMNS = [
     *("hours", "fare", "cost", "per_day", "headway", "departs", "path", "stop_loads"),
     *("leg_distances", "leg_hours", "times"),
 ]
+TOUR_TEXT = {*TOUR_COLUMNS[:5], *TOUR_COLUMNS[-6:]}
 
 
 def clock_face(hours: Iterable[float]) -> list[str]:
@@ -60,6 +61,7 @@ def lane_table(terminals: pd.DataFrame, linehaul: Linehaul) -> gpd.GeoDataFrame:
         ["distance", "hours", "fare"],
     )
     table = pd.DataFrame(rows, columns=[*LANE_COLUMNS[:5], *sums, *same, "departs", "arrives"])
+    table = table.astype(dict.fromkeys([*sums, *same, "departs", "arrives"], float))
     # Where the services have vehicles of their own, two schedules may serve one lane.
     ways = dict.fromkeys(sums, "sum") | dict.fromkeys(same, "first")
     table = table.groupby(LANE_COLUMNS[:5], as_index=False, sort=False).agg(
@@ -76,7 +78,9 @@ def lane_table(terminals: pd.DataFrame, linehaul: Linehaul) -> gpd.GeoDataFrame:
     ends = np.column_stack([source, target])
     lat, lon = (terminals[column].to_numpy()[ends] for column in ("lat", "lon"))
     geometry = lines(list(zip(lat, lon, strict=True)))
-    return gpd.GeoDataFrame(table[LANE_COLUMNS], geometry=geometry, crs=4326)
+    text = [*LANE_COLUMNS[:5], "departs", "arrives"]
+    table = table[LANE_COLUMNS].astype(dict.fromkeys(text, "str"))
+    return gpd.GeoDataFrame(table, geometry=geometry, crs=4326)
 
 
 def lane_graph(terminals: pd.DataFrame, lanes: pd.DataFrame) -> nx.DiGraph:
@@ -98,7 +102,8 @@ def tour_table(linehaul: Linehaul) -> pd.DataFrame:
     for row in rows:
         row["depot"] = ids[row["depot"]]
         row["path"] = json.dumps(ids[row["path"]].tolist(), ensure_ascii=False)
-    return pd.DataFrame(rows, columns=TOUR_COLUMNS)
+    types = {name: "str" if name in TOUR_TEXT else float for name in TOUR_COLUMNS}
+    return pd.DataFrame(rows, columns=TOUR_COLUMNS).astype(types | {"stops": np.int64})
 
 
 def path_table(linehaul: Linehaul) -> pd.DataFrame:

@@ -34,7 +34,7 @@ def test_express_goes_by_road_where_that_is_in_time_and_flies_where_it_is_not():
 
 def test_express_is_left_late_where_flying_costs_more_than_lateness():
     paths = operate(FAR, both_ways(6000), settings={"timetable.late_cost": 1})[1]
-    assert paths["days"].tolist() == [4, 4]  # 30.5 hours at the wheel, and two rests
+    assert paths["days"].tolist() == [3, 3]  # 30.5 hours at the wheel and two rests end at 21:00
 
 
 @pytest.mark.parametrize(("parcels", "via"), [(60, ["B1"]), (2200, [])])

@@ -11,6 +11,7 @@ from audited import (
     SCENARIO,
     edited,
     first,
+    later,
     named,
     plan,
     plus,
@@ -23,6 +24,7 @@ from audited import (
 from shapely import affinity
 
 from parcelnet import Scenario, load_plan, plan_network
+from parcelnet.pipelines.store.folder import read_network
 from parcelnet.validate.audit.checks import audit_plan
 from parcelnet.validate.jobs import run_here
 from parcelnet.validate.validation import validate_network
@@ -31,6 +33,9 @@ C1, P1, B1 = ({"id": name} for name in ("C001", "P01", "B01"))
 TRAILER = {"source": "B01", "target": "B02"}
 FLIGHT = {"source": "P01", "target": "H1"}
 TRUCK = {"source": "C001", "network": "ground"}
+FEEDER = {"level": "access", "network": "air", "side": "pickup"}
+PATH = {"origin": "C001", "destination": "C002", "service": "express"}
+NEVER = {"on_time": 0.0, "days": {}}
 PIECE = {"zone": "z23"}  # the one large zone, which is always cut
 
 
@@ -112,24 +117,50 @@ DAMAGE = {
         "lost on a truck": (lambda p: edited(p, "lanes", TRUCK, parcels=plus(-0.01)), '"C001"'),
         "lost on a trailer": (lambda p: edited(p, "lanes", TRAILER, parcels=plus(-0.01)), '"B02"'),
         "changed service": (lambda p: edited(p, "lanes", FLIGHT, express=plus(-1)), '"H1"'),
-        "express by road": (lambda p: edited(p, "lanes", TRAILER, express=1.0), "Express on the"),
+        "express by road": (
+            lambda p: edited(p, "lanes", TRAILER, express=1.0),
+            "Express parcels into",
+        ),
         "wrong throughput": (lambda p: edited(p, "terminals", B1, delivered=plus(1)), '"B01"'),
         "wrong number flown": (lambda p: replace(p, deferred_by_air=1.0), "deferred_by_air"),
         "flown though semi": (lambda p: with_settings(p, {"strategy": "semi"}), "flies none"),
-        "hub skipped": (turned_back, 'flown to the hub: "P01"'),
-        "needless trip": (lambda p: both_ways(p, 500), 'bound that way: "B0'),
-        "wrong breakbulk": (lambda p: both_ways(p, -1), "miss their trailer"),
+        "hub skipped": (turned_back, 'paths: "H1 → P01"'),
+        "needless trip": (lambda p: both_ways(p, 500), 'their paths: "B0'),
+        "wrong breakbulk": (lambda p: both_ways(p, -1), "their paths"),
+        "lost path": (lambda p: edited(p, "paths", PATH, parcels=plus(-0.01)), "bound that way"),
+        "other way": (lambda p: edited(p, "paths", PATH, via='["B01"]'), "their paths"),
     },
     "paths": {
         "level skipped": (lambda p: edited(p, "lanes", FLIGHT, source="C001"), '"C001 → H1"'),
         "not its parent": (lambda p: edited(p, "lanes", TRUCK, target=other_breakbulk), '"C001 →'),
         "wrong vehicle": (lambda p: edited(p, "lanes", TRAILER, vehicle="van"), '"B01 → B02"'),
-        "no flight": (lambda p: without(p, "lanes", **FLIGHT), "express parcels for pickup"),
-        "no trailer": (grounded, 'no path: "B01 → B02"'),
+        "no flight": (lambda p: without(p, "lanes", **FLIGHT), 'not exist: "P01 → H1"'),
+        "no trailer": (grounded, 'not exist: "B01 → B02"'),
         "wrong parent": (lambda p: edited(p, "terminals", C1, airport="B01"), 'have: "C001"'),
         "zone at an airport": (lambda p: edited(p, "assignments", 0, terminal="P01"), '"P01"'),
-        "two hubs": (lambda p: edited(p, "terminals", P1, kind="hub"), "2 hubs"),
+        "express by road": (lambda p: edited(p, "paths", PATH, via='["B01"]'), "skip a tier"),
+        "by a neighbour": (lambda p: edited(p, "paths", PATH, via='["C003"]'), 'terminal: "C003"'),
         "shared under none": (lambda p: with_settings(p, {"strategy": "none"}), "shared under"),
+    },
+    "tours": {
+        "no tour": (
+            lambda p: without(p, "tours", **FEEDER),
+            '"parcels" is not that of their tours',
+        ),
+        "overloaded": (lambda p: edited(p, "tours", FEEDER, load=101.0), "capacity"),
+        "short leg": (lambda p: edited(p, "tours", FEEDER, distance=plus(-1)), "their legs'"),
+        "no way home": (lambda p: without(p, "tours", level="empty"), "against those arriving"),
+    },
+    "timetable": {
+        "no rest": (lambda p: with_settings(p, {"timetable.driving_hours": 1}), "over hours"),
+        "no stop": (lambda p: with_settings(p, {"vehicles.truck.stop_minutes": 21}), "too little"),
+        "hours": (lambda p: edited(p, "tours", FEEDER, hours=plus(0.1)), "those of their times"),
+        "departure": (lambda p: edited(p, "lanes", TRUCK, departs="17:00"), '"departs"'),
+    },
+    "connections": {
+        "missed": (lambda p: edited(p, "tours", FEEDER, times=later(12)), "connection is missed"),
+        "slow sort": (lambda p: with_settings(p, {"timetable.sort_hours.hub": 2}), '"days"'),
+        "flattered": (lambda p: replace(p, service=p.service | {"express": NEVER}), "on time"),
     },
     "airport_radius": {
         "unmentioned": (lambda p: with_settings(p, {"service.airport_radius": 1}), "says nothing"),
@@ -202,9 +233,9 @@ DAMAGE = {
     },
     "transport_costs": {
         "vans": (lambda p: with_costs(p, "planned", local=0.01, total=0.01), '"local"'),
-        "rate": (lambda p: with_settings(p, {"vehicles.truck.cost_per_stop": 41}), '"access_air"'),
-        "too cheap": (lambda p: with_costs(p, "planned", long_haul_ground=-5000), "Full vehicles"),
-        "too dear": (lambda p: with_costs(p, "planned", long_haul_air=5000), "direct runs"),
+        "rate": (lambda p: with_settings(p, {"vehicles.truck.cost_per_stop": 41}), "truck route"),
+        "too cheap": (lambda p: with_costs(p, "planned", long_haul_ground=-5000), "over its tours"),
+        "too dear": (lambda p: with_costs(p, "planned", long_haul_air=5000), "over its tours"),
     },
     "cost_to_serve": {
         "sum": (lambda p: edited(p, "assignments", PIECE, cost=plus(0.1)), "planned total"),
@@ -251,7 +282,7 @@ def test_damage_fails_its_check(name, case):
         ),
         ("terminals.geojson", ["features", 0, "properties", "cost"], None, "references"),
         ("territories.geojson", ["features"], [], "tiling"),
-        ("plan.json", ["scenario", "vehicles", "van", "cost_per_stop"], 2, "transport_costs"),
+        ("plan.json", ["scenario", "vehicles", "van", "cost_per_stop"], 2, "van_work"),
     ],
 )
 def test_an_edited_file_fails_and_is_not_routed(tmp_path, file, keys, value, name):
@@ -270,8 +301,8 @@ def test_an_edited_file_fails_and_is_not_routed(tmp_path, file, keys, value, nam
 def test_a_line_cut_from_the_assignments_file_is_missed(tmp_path):
     plan().save(tmp_path)
     lines = (tmp_path / "assignments.csv").read_text().splitlines()
-    (tmp_path / "assignments.csv").write_text("\n".join(lines[:-1]))
-    assert '"z23"' in faults(load_plan(tmp_path))["demand"]
+    (tmp_path / "assignments.csv").write_text("\n".join([*lines[:-1], ""]))
+    assert '"z23"' in faults(read_network(tmp_path, to_audit=True))["demand"]
 
 
 def test_terminals_with_no_airport_in_reach_only_warn():

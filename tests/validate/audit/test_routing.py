@@ -8,6 +8,7 @@ import pytest
 import shapely
 from audited import (
     edited,
+    later,
     plan,
     plus,
     validation,
@@ -23,6 +24,7 @@ from parcelnet.data.shapes import lines
 from parcelnet.data.terms import COMPONENTS
 from parcelnet.validate.audit.checks import audit_routing
 from parcelnet.validate.audit.findings import lengths, vertices
+from support import ROOT
 
 VAN = {"level": "local", "side": "delivery", "depot": "C001"}
 TRUCK = {"level": "access", "side": "delivery", "network": "air"}
@@ -126,6 +128,13 @@ DAMAGE = {
         ),
         "trailer stranded": (route(TRAILER, per_day=plus(0.01)), "(trailer)"),
         "aircraft stranded": (route(FLIGHT, path='["P01", "P02"]'), "(aircraft)"),
+    },
+    "routed_timetable": {
+        "no rest": (setting("timetable.driving_hours", 1), "over hours"),
+        "missed": (
+            lambda p, v: route(TRUCK, times=later(20))(*setting("timetable.late_cost", 25)(p, v)),
+            "miss a connection",
+        ),
     },
     "certificate": {
         "impossible": (
@@ -278,11 +287,17 @@ def test_an_estimate_warns_just_beyond_its_tolerance(stage, estimate, status, wo
     assert words in check.detail
 
 
-def test_a_tier_of_few_terminals_is_exempt_but_the_total_is_not():
-    exempt = accuracy("planned", {"airport": 115}, airports=9)
+def test_the_planned_cost_is_judged_on_few_terminals_and_on_the_smallest_van_cost():
+    assert accuracy("planned", {"airport": 115}, airports=9).status == "warn"
+    stored = load_plan(ROOT / "tests/pipelines/format_1")  # its vans are twice the routed
+    assert "local cost is +" in verdict("planned_accuracy", stored, stored.validation).detail
+
+
+def test_the_continuous_cost_of_few_terminals_is_exempt_but_its_total_is_not():
+    exempt = accuracy("continuous", {"airport": 115}, airports=9)
     assert exempt.status == "pass"
     assert "under 10 airport terminals: airport (+15.0%)" in exempt.detail
-    assert accuracy("planned", {"airport": 125}, airports=9).status == "warn"
+    assert accuracy("continuous", {"airport": 135}, airports=9).status == "warn"
 
 
 def test_a_miss_in_the_local_cost_says_which_country_and_districts():
