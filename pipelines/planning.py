@@ -1,5 +1,6 @@
 """The method from end to end: plan a network, and validate a plan."""
 
+from dataclasses import replace
 from pathlib import Path
 
 import pandas as pd
@@ -12,8 +13,10 @@ from ..data.scenario.file import load_scenario
 from ..data.scenario.settings import Scenario
 from ..data.terms import Progress, no_progress
 from ..discretize.assemble import assemble_network
+from ..discretize.decisions.decide import decide
+from ..discretize.decisions.sentences import unserved_sentence
 from ..discretize.network import Network
-from ..discretize.siting.placement import place_terminals
+from ..discretize.siting.instance import prepare_instance
 from ..validate.result import EFFORTS, Validation
 from .plan import Plan, as_plan
 
@@ -33,9 +36,21 @@ def plan_network(
 def plan_inputs(inputs: Inputs, progress: Progress = no_progress) -> Plan:
     progress("Solving for densities", 0, 1)
     design = solve_densities(inputs)
-    layout = place_terminals(inputs, design, progress)
+    decided = decide(prepare_instance(inputs, design), progress)
     progress("Pricing the network", 0, 1)
-    return as_plan(assemble_network(inputs, design, layout))
+    if decided.unserved:  # all three costs are of the demand that is served
+        design = solve_densities(decided.inputs)
+    network = assemble_network(decided.inputs, design, decided.layout)
+    shortfall = unserved_sentence(decided.unserved, inputs.scenario)
+    return as_plan(
+        replace(
+            network,
+            warnings=(shortfall, *network.warnings) if shortfall else network.warnings,
+            changes=decided.changes,
+            appraisal=decided.appraisal,
+            unserved=decided.unserved,
+        )
+    )
 
 
 def validate_plan(

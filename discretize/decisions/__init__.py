@@ -1,1 +1,1 @@
-"""From a listed network to a better one: what stays, closes and opens, and what that is worth."""
+"""From today's network to tomorrow's: given sets of open sites priced, searched and appraised."""

@@ -1,6 +1,6 @@
 """The columns of the changes to a listed network."""
 
-from .column import COST, KIND, TEXT, Column
+from .column import COST, KIND, PLACE, TEXT, Column
 
 TABLES: dict[str, list[Column]] = {
     "changes": [
@@ -8,7 +8,12 @@ TABLES: dict[str, list[Column]] = {
         Column("name", TEXT, "Its name"),
         KIND,
         Column("action", TEXT, "`keep`, `close` or `open`"),
-        Column("worth", COST, "What undoing that one decision would cost"),
-        Column("year", "", "The year in which it is taken"),
+        Column("worth", COST, "What undoing that one decision would cost, one-off costs included"),
+        Column("year", "", "The year at whose start it closes or opens; a plan's is 1"),
+        Column("one_off_cost", "{currency}", "Of closing or opening it"),
+        Column("late_worth", COST, "The part of `worth` that is the price of lateness"),
+        Column("basis", TEXT, "Of `worth`: `priced`, `estimated`, or `needed` if it cannot go"),
+        Column("status", TEXT, "`new`, or the listed site's `fixed`, `optional` or `candidate`"),
+        *PLACE,
     ],
 }

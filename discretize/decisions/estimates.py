@@ -1,0 +1,180 @@
+"""What opening or closing a few sites would change a day, from their neighbourhood alone.
+
+The prices are those that siting sees: the vans' cost by distance, and full vehicles above them.
+Whole vehicles and the clock are left out, so an estimate ranks moves and the planned cost decides.
+"""
+
+from dataclasses import dataclass
+from functools import lru_cache
+from typing import NamedTuple
+
+import numpy as np
+
+from ...data import geo
+from ...data.terms import PARENTS, Array, Index
+from ..location.choice import Choice, nearest
+from ..siting.arrangement import child_network
+from ..siting.candidates import Role, new_sites
+from ..siting.instance import Instance, places
+from ..siting.parent_tier import parent_tier
+from ..siting.tiers import consolidation_tier
+from .instances import with_sites
+from .open_sites import OpenSites
+from .options import Options
+
+NEIGHBOURS = 10  # open sites around a move whose clients may change hands
+SWEEPS = 12  # over the full terminals' prices
+NO_ROOM = 1e4  # a parcel: what steers away from a shortfall that has no price
+PARTNERS = 2  # closed sites that each open one may move to
+
+
+class Estimate(NamedTuple):
+    cost: float
+    short: float  # more parcels a day, delivered plus picked up, without room or out of reach
+
+
+@dataclass(frozen=True)
+class Tier:
+    ids: list[str]  # of the choice's sites
+    choice: Choice
+
+
+class Estimator:
+    """Estimates for sets of open sites that are much like `base`."""
+
+    def __init__(self, instance: Instance, options: Options, base: OpenSites) -> None:
+        self.options, self.tiers = options, _tiers(instance, options, base)
+        self.role = {site: role for role, tier in self.tiers.items() for site in tier.ids}
+        self.row = {site: n for tier in self.tiers.values() for n, site in enumerate(tier.ids)}
+        price = instance.inputs.scenario.service.unserved_cost
+        self.shortage = NO_ROOM if price is None else price / 2  # a parcel has two ends
+        self._standing = lru_cache(maxsize=8)(self._find_standing)
+        self._local = lru_cache(maxsize=4096)(self._local_cost)
+
+    def change(self, opened: OpenSites, toggled: frozenset[str]) -> Estimate:
+        """What closing those of the `toggled` sites that are open, and opening the rest, adds."""
+        cost = short = 0.0
+        for role in sorted({self.role[site] for site in toggled if site in self.role}):
+            choice = self.tiers[role].choice
+            rows, _ = self._standing(role, opened)
+            moved = np.array(sorted(self.row[s] for s in toggled if self.role.get(s) == role))
+            after = np.setxor1d(rows, moved)
+            if not len(rows) or not len(after):
+                short += choice.load.sum() * (1 if len(rows) else -1)
+                continue
+            gaps = geo.distance_matrix(choice.sites[moved], choice.sites[rows], 1.0)
+            ranked = rows[np.argsort(gaps, axis=1, kind="stable")]
+            inner = np.unique(ranked[:, : NEIGHBOURS * (1 + (len(rows) <= 2 * NEIGHBOURS))])
+            ring = tuple(np.setdiff1d(ranked[:, : 2 * NEIGHBOURS], inner))
+            for sign, within, everywhere in [
+                (1, np.setxor1d(inner, moved), after),
+                (-1, inner, rows),
+            ]:
+                local = self._local(role, opened, tuple(inner), tuple(within), ring)
+                lacking = max(choice.load.sum() - choice.capacity[everywhere].sum(), 0)
+                cost, short = cost + sign * local.cost, short + sign * max(local.short, lacking)
+        return Estimate(cost, short)
+
+    def score(self, opened: OpenSites, toggled: frozenset[str]) -> float:
+        """The change as one figure, with a price on what would go short."""
+        estimate = self.change(opened, toggled)
+        return estimate.cost + self.shortage * estimate.short
+
+    def moves(self, opened: OpenSites, movable: list[str]) -> list[frozenset[str]]:
+        """Each of these sites alone, and each that is open with the closed ones nearest to it."""
+        moves = [frozenset([site]) for site in movable]
+        sites = self.options.table(movable)
+        for _, tier in sites.groupby(["kind", "network"]):
+            standing = tier["id"].isin(list(opened))
+            leaving, entering = tier[standing], tier[~standing]
+            gaps = geo.distance_matrix(places(leaving), places(entering), 1.0)
+            ids = leaving["id"].to_numpy(), entering["id"].to_numpy()
+            pairs = {
+                (row, column)
+                for row, near in enumerate(np.argsort(gaps, axis=1, kind="stable")[:, :PARTNERS])
+                for column in near
+            }
+            if len(leaving):
+                pairs |= {(row, column) for column, row in enumerate(gaps.argmin(axis=0))}
+            moves += [frozenset([ids[0][row], ids[1][column]]) for row, column in sorted(pairs)]
+        return moves
+
+    def _find_standing(self, role: Role, opened: OpenSites) -> tuple[Index, Index]:
+        """The rows of a tier's open sites, and the row of each client's nearest."""
+        tier = self.tiers[role]
+        rows = np.flatnonzero([site in opened for site in tier.ids])
+        return rows, rows[tier.choice.nearest(rows)[1]] if len(rows) else rows
+
+    def _local_cost(
+        self,
+        role: Role,
+        opened: OpenSites,
+        owners: tuple[int, ...],
+        within: tuple[int, ...],
+        ring: tuple[int, ...],
+    ) -> Estimate:
+        """Of the clients of `owners`, served from the sites `within` or, freely, from the `ring`."""
+        choice = self.tiers[role].choice
+        clients = np.flatnonzero(
+            np.isin(self._standing(role, opened)[1], owners) & (choice.load > 0)
+        )
+        sites, load = np.array(within + ring, np.intp), choice.load[clients]
+        unit = choice.serving(clients[:, None], sites) / load[:, None]
+        gaps = geo.distance_matrix(choice.clients[clients], choice.sites[sites], choice.radius)
+        far = (gaps > choice.limit) & choice.limited[clients, None]
+        lost = far.all(axis=1)
+        unit[far] = NO_ROOM
+        capacity = np.append(choice.capacity[list(within)], np.full(len(ring), np.inf))
+        served = _least_cost(unit[~lost], load[~lost], capacity)
+        return Estimate(float(choice.fixed[list(within)].sum() + served), float(load[lost].sum()))
+
+
+def _least_cost(unit: Array, load: Array, capacity: Array) -> float:
+    """The transportation problem's value, by coordinate ascent on the prices of room.
+
+    That is a lower bound, close where clients are small, in a hundredth of a solver's time.
+    """
+    if not len(load):
+        return 0.0
+    capacity = capacity * max(load.sum() / capacity.sum(), 1)
+    prices = np.zeros(len(capacity))
+    for _ in range(SWEEPS if len(capacity) > 1 else 0):
+        priced = unit + prices
+        full = np.bincount(priced.argmin(axis=1), load, len(capacity)) > capacity
+        if not full.any():
+            break
+        for site in np.flatnonzero(full):
+            priced[:, site] = np.inf
+            margin = priced.min(axis=1) - unit[:, site]
+            order = np.argsort(-margin, kind="stable")
+            last = min(np.searchsorted(np.cumsum(load[order]), capacity[site]), len(load) - 1)
+            prices[site] = max(margin[order[last]], 0)
+            priced[:, site] = unit[:, site] + prices[site]
+    return float(load @ (unit + prices).min(axis=1) - prices[prices > 0] @ capacity[prices > 0])
+
+
+def _tiers(instance: Instance, options: Options, base: OpenSites) -> dict[Role, Tier]:
+    """Every site of the options as a candidate, under the parents and over the children of `base`."""
+    everything, standing = with_sites(instance, options.sites), options.table(base)
+    by_kind = {kind: sites.reset_index(drop=True) for kind, sites in standing.groupby("kind")}
+    parents = {kind: by_kind[kind] for kind in PARENTS if kind in by_kind}
+    nowhere, tiers = new_sites([], []), {}
+    for (kind, network), listed in everything.listed.items():
+        if listed.empty or kind == "hub":
+            continue
+        if kind == "consolidation":
+            tier = consolidation_tier(everything, network, None, nowhere, parents)
+        else:
+            below = child_network(instance, kind)
+            children = standing[
+                (standing["kind"] == "consolidation") & (standing["network"] == below)
+            ]
+            if children.empty:
+                continue
+            home = nearest(instance.points, places(children), 1.0)[1]
+            parcels = np.zeros((2, len(children), 2))
+            np.add.at(parcels, (slice(None), home), instance.parcels(below))
+            children = children.reset_index(drop=True)
+            tier = parent_tier(everything, kind, children, parcels, nowhere, by_kind.get("hub"))
+        tiers[kind, network] = Tier(list(tier.candidates["id"]), tier.choice)
+    return tiers

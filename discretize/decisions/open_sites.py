@@ -1,0 +1,114 @@
+"""A given set of open sites at work: zones assigned, parents chosen, and the whole priced."""
+
+from dataclasses import dataclass, field, replace
+from typing import Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from ...data.errors import InputError
+from ...data.inputs import Inputs
+from ..layout import Layout
+from ..pricing.costing import Priced, price_network
+from ..siting.arrangement import beyond_radius, lay_out
+from ..siting.candidates import NOUNS
+from ..siting.first_sites import by_centroids
+from ..siting.instance import Instance
+from .instances import with_sites
+from .shortfall import shed_demand, unserved_record
+
+SQUEEZES = (0.0, 0.003, 0.01, 0.03, 0.1, 0.2, 0.4)  # of the upper tiers' room, tried in turn
+
+OpenSites = frozenset[str]
+"""The ids of the terminals that stand."""
+
+
+class Price(NamedTuple):
+    """A day of one set of open sites. The costs are infinite if they cannot do the work."""
+
+    cost: float  # the planned total
+    late_cost: float = 0.0
+    unserved_cost: float = 0.0
+    unserved: float = 0.0  # parcels
+    stranded: int = 0  # consolidation terminals too far from their airport
+    reason: str = ""  # why they cannot
+
+    @property
+    def objective(self) -> float:
+        return self.cost + self.late_cost + self.unserved_cost
+
+
+@dataclass(frozen=True)
+class Operation:
+    inputs: Inputs  # with the demand that is served
+    layout: Layout
+    priced: Priced
+    stranded: int
+    unserved: dict[str, Any] = field(default_factory=dict)
+
+    @property
+    def price(self) -> Price:
+        total = self.priced.costs["total"]
+        return Price(
+            cost=total,
+            late_cost=self.priced.objective - total,
+            unserved_cost=self.unserved.get("cost", 0.0),
+            unserved=self.unserved.get("parcels", 0.0),
+            stranded=self.stranded,
+        )
+
+
+def operate(instance: Instance, sites: pd.DataFrame) -> Operation:
+    """Serve the instance's demand from exactly these sites, such as some of a plan's terminals.
+
+    If they cannot keep the limits, demand is shed under `service.unserved_cost`, and otherwise an
+    `InputError` says why.
+    """
+    standing = with_sites(instance, sites)
+    for (kind, network), table in standing.listed.items():
+        if table.empty:
+            whose = f' for network "{network}"' if kind == "consolidation" != network else ""
+            raise InputError(f"No {NOUNS[kind]} stands{whose}, and the network needs one.")
+    try:
+        return _operation(instance, standing, sites)
+    except InputError as error:
+        if instance.inputs.scenario.service.unserved_cost is None:
+            raise
+        failure = error
+    for squeeze in SQUEEZES:
+        shed = shed_demand(standing, squeeze)
+        unserved = unserved_record(instance.inputs, shed)
+        if unserved.get("share", 0) > 1 - 1e-9:
+            break
+        try:
+            return replace(_operation(instance, shed.instance, sites), unserved=unserved)
+        except InputError:
+            continue
+    raise failure
+
+
+def priced_layout(instance: Instance, layout: Layout) -> Operation:
+    """A layout that serves all of the instance's demand, as it is."""
+    priced = price_network(layout, instance.inputs, instance.fleets)
+    return Operation(
+        instance.inputs, layout, priced, len(beyond_radius(instance, layout.terminals))
+    )
+
+
+def price_sites(instance: Instance, sites: pd.DataFrame) -> Price:
+    """As `operate`, with the figures alone and no error."""
+    try:
+        return operate(instance, sites).price
+    except InputError as error:
+        return Price(np.inf, reason=str(error))
+
+
+def _operation(original: Instance, standing: Instance, sites: pd.DataFrame) -> Operation:
+    """`standing` at work, with the statuses and the settings that `with_sites` set aside."""
+    layout = lay_out(standing, by_centroids(standing))
+    status = layout.terminals["id"].map(dict(zip(sites["id"], sites["status"], strict=True)))
+    layout = replace(layout, terminals=layout.terminals.assign(status=status.astype("str")))
+    settings = {"sites": original.inputs.scenario.sites}
+    scenario = standing.inputs.scenario.model_copy(update=settings)
+    inputs = replace(standing.inputs, scenario=scenario, hubs=original.inputs.hubs)
+    return replace(priced_layout(standing, layout), inputs=inputs)
