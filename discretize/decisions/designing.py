@@ -19,7 +19,7 @@ OUT_OF_REACH = 0.2  # share of the parcels beyond a van's shift, above which a l
 
 
 def place_loosely(instance: Instance, progress: Progress = no_progress) -> Layout:
-    """Terminals for limits that no layout keeps: those of the least loosened limits that one does."""
+    """Terminals for limits that cannot be kept, placed under the least loosened that can."""
     stretch = {kind: _stretch(instance, kind) for kind in KINDS}
     upper = stretch | dict.fromkeys(KINDS[1:], np.inf)
     farthest = instance.inputs.scenario.sites.max_distance

@@ -113,7 +113,7 @@ class Estimator:
         within: tuple[int, ...],
         ring: tuple[int, ...],
     ) -> Estimate:
-        """Of the clients of `owners`, served from the sites `within` or, freely, from the `ring`."""
+        """Of the clients of `owners`, served from `within` or, with no capacity, the `ring`."""
         choice = self.tiers[role].choice
         clients = np.flatnonzero(
             np.isin(self._standing(role, opened)[1], owners) & (choice.load > 0)
@@ -154,7 +154,7 @@ def _least_cost(unit: Array, load: Array, capacity: Array) -> float:
 
 
 def _tiers(instance: Instance, options: Options, base: OpenSites) -> dict[Role, Tier]:
-    """Every site of the options as a candidate, under the parents and over the children of `base`."""
+    """All the options as candidates, under the parents and over the children of `base`."""
     everything, standing = with_sites(instance, options.sites), options.table(base)
     by_kind = {kind: sites.reset_index(drop=True) for kind, sites in standing.groupby("kind")}
     parents = {kind: by_kind[kind] for kind in PARENTS if kind in by_kind}

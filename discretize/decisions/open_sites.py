@@ -11,7 +11,7 @@ from ...data.inputs import Inputs
 from ..layout import Layout
 from ..pricing.costing import Priced, price_network
 from ..siting.arrangement import beyond_radius, lay_out
-from ..siting.candidates import NOUNS
+from ..siting.candidates import NOUNS, own_or
 from ..siting.first_sites import by_centroids
 from ..siting.instance import Instance
 from .instances import with_sites
@@ -26,11 +26,12 @@ OpenSites = frozenset[str]
 class Price(NamedTuple):
     """A day of one set of open sites. The costs are infinite if they cannot do the work."""
 
-    cost: float  # the planned total
+    cost: float  # the planned total, and the fixed cost of any idle sites
     late_cost: float = 0.0
     unserved_cost: float = 0.0
     unserved: float = 0.0  # parcels
     stranded: int = 0  # consolidation terminals too far from their airport
+    idle: int = 0  # sites that the layout has no use for, such as airports without a hub
     reason: str = ""  # why they cannot
 
     @property
@@ -45,16 +46,19 @@ class Operation:
     priced: Priced
     stranded: int
     unserved: dict[str, Any] = field(default_factory=dict)
+    idle: int = 0
+    idle_cost: float = 0.0
 
     @property
     def price(self) -> Price:
         total = self.priced.costs["total"]
         return Price(
-            cost=total,
+            cost=total + self.idle_cost,
             late_cost=self.priced.objective - total,
             unserved_cost=self.unserved.get("cost", 0.0),
             unserved=self.unserved.get("parcels", 0.0),
             stranded=self.stranded,
+            idle=self.idle,
         )
 
 
@@ -64,15 +68,16 @@ def operate(instance: Instance, sites: pd.DataFrame) -> Operation:
     If they cannot keep the limits, demand is shed under `service.unserved_cost`, and otherwise an
     `InputError` says why.
     """
-    standing = with_sites(instance, sites)
-    for (kind, network), table in standing.listed.items():
-        if table.empty:
-            whose = f' for network "{network}"' if kind == "consolidation" != network else ""
-            raise InputError(f"No {NOUNS[kind]} stands{whose}, and the network needs one.")
+    scenario = instance.inputs.scenario
+    flies = {"airport", "hub"} <= set(sites["kind"])
+    working = sites if flies else sites[~sites["kind"].isin(["airport", "hub"])]
+    standing = with_sites(instance, working)
     try:
+        _require_tiers(standing, set(sites["kind"]))
         return _operation(instance, standing, sites)
     except InputError as error:
-        if instance.inputs.scenario.service.unserved_cost is None:
+        no_depot = any(standing.listed["consolidation", name].empty for name in standing.networks)
+        if scenario.service.unserved_cost is None or no_depot:
             raise
         failure = error
     for squeeze in SQUEEZES:
@@ -103,6 +108,15 @@ def price_sites(instance: Instance, sites: pd.DataFrame) -> Price:
         return Price(np.inf, reason=str(error))
 
 
+def _require_tiers(standing: Instance, kinds: set[str]) -> None:
+    for (kind, network), table in standing.listed.items():
+        if kind == "consolidation" and table.empty:
+            whose = f' of network "{network}"' * (len(standing.networks) > 1)
+            raise InputError(f"No consolidation terminal{whose} stands.")
+        if kind not in kinds and not standing.inputs.scenario.paths.shortcuts:
+            raise InputError(f"No {NOUNS[kind]} stands, and paths.shortcuts is false.")
+
+
 def _operation(original: Instance, standing: Instance, sites: pd.DataFrame) -> Operation:
     """`standing` at work, with the statuses and the settings that `with_sites` set aside."""
     layout = lay_out(standing, by_centroids(standing))
@@ -111,4 +125,11 @@ def _operation(original: Instance, standing: Instance, sites: pd.DataFrame) -> O
     settings = {"sites": original.inputs.scenario.sites}
     scenario = standing.inputs.scenario.model_copy(update=settings)
     inputs = replace(standing.inputs, scenario=scenario, hubs=original.inputs.hubs)
-    return replace(priced_layout(standing, layout), inputs=inputs)
+    idle = sites[~sites["id"].isin(layout.terminals["id"])]
+    rents = [
+        own_or(some["site_fixed_cost"], getattr(scenario.terminals, str(kind)).fixed_cost).sum()
+        for kind, some in idle.groupby("kind")
+    ]
+    return replace(
+        priced_layout(standing, layout), inputs=inputs, idle=len(idle), idle_cost=float(sum(rents))
+    )

@@ -40,9 +40,12 @@ class Pricer:
 
     def value(self, opened: OpenSites) -> float:
         """The objective with the one-off costs spread over the years. Infinite for no choice."""
-        if not self.options.allows(opened) or self.price(opened).stranded > self.most_stranded:
+        if not self.options.allows(opened):
             return np.inf
-        return self.price(opened).objective + self.options.spread_cost(opened)
+        price = self.price(opened)
+        if price.idle or price.stranded > self.most_stranded:
+            return np.inf
+        return price.objective + self.options.spread_cost(opened)
 
     def rank(self, opened: OpenSites) -> tuple[float, int, list[str]]:
         """Of two that cost the same to the cent, the one with fewer changes comes first."""

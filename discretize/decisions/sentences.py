@@ -62,8 +62,8 @@ def unserved_sentence(unserved: dict[str, Any], scenario: Scenario) -> str | Non
     zones = unserved["zones"]
     places = joined(list(dict.fromkeys(zone["name"] or zone["id"] for zone in zones)))
     return (
-        f"{unserved['parcels']:,.0f} parcels a day ({unserved['share']:.1%}) are unserved, since no "
-        f"terminal has the room or the reach for them. They come from or go to "
+        f"{unserved['parcels']:,.0f} parcels a day ({unserved['share']:.1%}) are unserved, since "
+        "no terminal has the room or the reach for them. They come from or go to "
         f"{counted(len(zones), 'zone')}, in {places}. At service.unserved_cost they cost "
         f"{money(unserved['cost'], scenario)} a day, beside the total; the plan's volumes and "
         "costs are of the rest."

@@ -140,10 +140,11 @@ def _without_unreachable(instance: Instance, reaches: list[Reach]) -> tuple[Inst
 
 def _upper_room(instance: Instance, service: str) -> float:
     """Parcels a day, delivered plus picked up, that the tightest of a service's tiers can pass."""
+    scenario = instance.inputs.scenario
     rooms = [
-        site_terms(sites, kind, instance.inputs.scenario)[1].sum()
+        site_terms(sites, kind, scenario)[1].sum()
         for (kind, _), sites in instance.listed.items()
-        if kind in UPPER_TIERS[service]
+        if kind in UPPER_TIERS[service] and (len(sites) or not scenario.paths.shortcuts)
     ]
     return float(min(rooms, default=np.inf))
 
