@@ -14,7 +14,7 @@ from ..siting.arrangement import beyond_radius, lay_out
 from ..siting.candidates import NOUNS, own_or
 from ..siting.first_sites import by_centroids
 from ..siting.instance import Instance
-from .instances import with_sites
+from .instances import with_demand, with_listed, with_sites
 from .shortfall import shed_demand, unserved_record
 
 SQUEEZES = (0.0, 0.003, 0.01, 0.03, 0.1, 0.2, 0.4)  # of the upper tiers' room, tried in turn
@@ -85,8 +85,9 @@ def operate(instance: Instance, sites: pd.DataFrame) -> Operation:
         unserved = unserved_record(instance.inputs, shed)
         if unserved.get("share", 0) > 1 - 1e-9:
             break
+        left = replace(with_demand(standing, shed.inputs), pieces=shed.pieces)
         try:
-            return replace(_operation(instance, shed.instance, sites), unserved=unserved)
+            return replace(_operation(instance, left, sites), unserved=unserved)
         except InputError:
             continue
     raise failure
@@ -119,6 +120,8 @@ def _require_tiers(standing: Instance, kinds: set[str]) -> None:
 
 def _operation(original: Instance, standing: Instance, sites: pd.DataFrame) -> Operation:
     """`standing` at work, with the statuses and the settings that `with_sites` set aside."""
+    tiers = {role: table for role, table in standing.listed.items() if len(table)}
+    standing = with_listed(standing, tiers, {}, keep_hubs=False)
     layout = lay_out(standing, by_centroids(standing))
     status = layout.terminals["id"].map(dict(zip(sites["id"], sites["status"], strict=True)))
     layout = replace(layout, terminals=layout.terminals.assign(status=status.astype("str")))

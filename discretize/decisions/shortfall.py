@@ -24,10 +24,10 @@ from ...data.errors import InputError
 from ...data.inputs import Inputs
 from ...data.terms import SERVICES, Array, Index
 from ..location.choice import Choice
+from ..pieces import Pieces
 from ..siting.candidates import new_sites, site_terms, zone_parcels
 from ..siting.instance import Instance
 from ..siting.tiers import consolidation_tier
-from .instances import with_demand
 from .scaling import with_shares_served
 
 ROUNDS = 8
@@ -39,7 +39,8 @@ UPPER_TIERS = {"express": ("airport", "hub"), "deferred": ("breakbulk",)}
 
 @dataclass(frozen=True)
 class Shed:
-    instance: Instance  # with the demand that is left
+    inputs: Inputs  # with the demand that is left
+    pieces: Pieces  # those out of reach have no share of it
     served: Array  # by zone and service: the share of its customers
 
 
@@ -84,12 +85,12 @@ def shed_demand(instance: Instance, squeeze: float = 0.0) -> Shed:
             served *= 1 - more
             break
         served *= 1 - _dearer_half(more, load, dearness)
-    return Shed(with_demand(instance, left()), served)
+    return Shed(left(), instance.pieces, served)
 
 
 def unserved_record(demanded: Inputs, shed: Shed) -> dict[str, Any]:
     """`Network.unserved`. Empty if all is served."""
-    before, after = demanded.zones, shed.instance.inputs.zones
+    before, after = demanded.zones, shed.inputs.zones
     lost = {name: max(float(before[name].sum() - after[name].sum()), 0.0) for name in SERVICES}
     parcels, total = sum(lost.values()), float(before[list(SERVICES)].to_numpy().sum())
     if (shed.served == 1).all():
