@@ -48,6 +48,8 @@ class Estimator:
         self.row = {site: n for tier in self.tiers.values() for n, site in enumerate(tier.ids)}
         price = instance.inputs.scenario.service.unserved_cost
         self.shortage = NO_ROOM if price is None else price / 2  # a parcel has two ends
+        self.base = base
+        self.errors: dict[str, float] = {}  # by site: what `score` missed on changing it in `base`
         self._standing = lru_cache(maxsize=8)(self._find_standing)
         self._local = lru_cache(maxsize=4096)(self._local_cost)
 
@@ -78,7 +80,17 @@ class Estimator:
     def score(self, opened: OpenSites, toggled: frozenset[str]) -> float:
         """The change as one figure, with a price on what would go short."""
         estimate = self.change(opened, toggled)
-        return estimate.cost + self.shortage * estimate.short
+        missed = sum(
+            self.errors.get(site, 0.0) * (1 if (site in opened) == (site in self.base) else -1)
+            for site in sorted(toggled)
+        )
+        return estimate.cost + self.shortage * estimate.short + missed
+
+    def correct(self, site: str, change: float) -> None:
+        """Take in what changing one site of `base` alone adds to the planned objective."""
+        if np.isfinite(change):
+            missed = change - self.score(self.base, frozenset([site]))
+            self.errors[site] = self.errors.get(site, 0.0) + missed
 
     def moves(self, opened: OpenSites, movable: list[str]) -> list[frozenset[str]]:
         """Each of these sites alone, and each that is open with the closed ones nearest to it."""

@@ -8,6 +8,7 @@ from itertools import combinations, islice
 
 import numpy as np
 
+from ...data.terms import KINDS
 from ..siting.instance import Instance
 from .estimates import Estimator
 from .open_sites import OpenSites, Price, price_sites
@@ -61,6 +62,10 @@ def best_sites(pricer: Pricer, starts: list[OpenSites], movable: list[str]) -> O
     estimator = Estimator(pricer.instance, options, starts[0])
     limit, expanded = len(pricer.known) + budget, set()
     tried = [start for start in starts if start == starts[0] or options.allows(start)]
+    for site in hard_to_estimate(options, movable, budget // 3):
+        alone = starts[0] ^ {site}
+        estimator.correct(site, pricer.price(alone).objective - pricer.price(starts[0]).objective)
+        tried.append(alone)
     base: OpenSites | None = starts[0]
     while base is not None and len(pricer.known) < limit:
         expanded.add(base)
@@ -71,6 +76,12 @@ def best_sites(pricer: Pricer, starts: list[OpenSites], movable: list[str]) -> O
             leaders = fresh[:1] if len(expanded) < budget else []
         base = next((one for one in leaders if one not in expanded), None)
     return min(tried, key=pricer.rank)
+
+
+def hard_to_estimate(options: Options, sites: list[str], most: int) -> list[str]:
+    """Those of the upper tiers, hubs first: their worth lies in paths that estimates do not see."""
+    upper = [site for site in sites if options.kind[site] != "consolidation"]
+    return sorted(upper, key=lambda site: -KINDS.index(options.kind[site]))[:most]
 
 
 def _proposals(estimator: Estimator, base: OpenSites, movable: list[str]) -> list[OpenSites]:

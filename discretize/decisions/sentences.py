@@ -34,7 +34,7 @@ def change_sentences(network: Network) -> list[str]:
 
 
 def action_sentence(changes: pd.DataFrame) -> str:
-    """Such as "Close Marietta and Richmond, open Lima, and keep the other 17 terminals"."""
+    """Such as "Close Marietta and Richmond. Open Lima. Keep the other 17 terminals." """
     names = {action: list(rows["name"]) for action, rows in changes.groupby("action")}
     kept = len(names.get("keep", ()))
     parts = [f"{action} {joined(names[action])}" for action in ("close", "open") if action in names]
@@ -42,8 +42,7 @@ def action_sentence(changes: pd.DataFrame) -> str:
         return f"Keep today's network as it is, with its {counted(kept, 'listed terminal')}."
     if kept:
         parts.append(f"keep the other {counted(kept, 'terminal')}")
-    sentence = "; ".join(parts)
-    return f"{sentence[0].upper()}{sentence[1:]}."
+    return " ".join(f"{part[0].upper()}{part[1:]}." for part in parts)
 
 
 def full_sentence(network: Network) -> str | None:
@@ -83,7 +82,8 @@ def joined(names: list[str], last: str = "and") -> str:
     """Such as "A, B and C", or "A, B, C, D, E and 7 more"."""
     if len(names) > MOST_NAMED:
         names = [*names[: MOST_NAMED - 1], f"{len(names) - MOST_NAMED + 1:,} more"]
-    return f"{', '.join(names[:-1])} {last} {names[-1]}" if len(names) > 1 else names[0]
+    comma = "; " if any("," in name for name in names) else ", "  # as in "Lima, OH"
+    return f"{comma.join(names[:-1])} {last} {names[-1]}" if len(names) > 1 else names[0]
 
 
 def _saving(appraisal: dict[str, Any], scenario: Scenario) -> list[str]:
@@ -134,7 +134,8 @@ def _held_back(changes: pd.DataFrame, scenario: Scenario) -> list[str]:
     if kept.empty:
         return []
     site = kept.loc[kept["worth"].idxmin()]
+    why = "is listed as fixed" if site["status"] == "fixed" else "stays under the limits in [sites]"
     return [
-        f"The settings keep {site['name']} open, though closing it alone would gain "
+        f"{site['name']} {why}, though closing it alone would gain "
         f"{money(-site['worth'], scenario)} a day."
     ]
