@@ -6,11 +6,14 @@ import numpy as np
 import pandas as pd
 
 from ...data import geo
-from ...data.terms import KIND_NETWORK, KINDS
+from ...data.terms import KIND_NETWORK, KINDS, Array
 from ...data.wording import counted, some
 from ..layout import Layout
+from ..location.choice import nearest
 from .instance import Instance, places
-from .naming import terminal_ids, unique_names
+from .naming import reserved_ids, terminal_ids, unique_names
+from .parent_air import AirCosts
+from .parent_roles import clock_judges_remote
 from .tiers import Placed, site_names
 
 MOST_NAMED = 100  # terminals in one warning
@@ -20,18 +23,20 @@ MOST_NAMED = 100  # terminals in one warning
 class Arrangement:
     consolidation: dict[str, Placed]  # by network
     parents: dict[str, Placed]  # by kind
-    hub: pd.DataFrame | None  # one site
-    largest: (
-        float  # parcels a day up to which a consolidation terminal may grow, for its parents' sake
-    )
+    hub: pd.DataFrame | None  # the sites, the main one first
+    largest: float  # parcels a day that a consolidation terminal may have, for its parents' sake
+    air: AirCosts | None = None  # the stand-in under which the airports were last linked
 
 
 def child_network(instance: Instance, kind: str) -> str:
     """The network of the consolidation terminals that airports, or breakbulks, serve."""
-    return KIND_NETWORK[kind] if KIND_NETWORK[kind] in instance.networks else "both"
+    return KIND_NETWORK[kind] if KIND_NETWORK[kind] in instance.networks else instance.networks[0]
 
 
-def lay_out(instance: Instance, arrangement: Arrangement) -> Layout:
+def lay_out(
+    instance: Instance, arrangement: Arrangement, assignments: pd.DataFrame | None = None
+) -> Layout:
+    """`assignments` may be those of an earlier layout with the same consolidation terminals."""
     tables = {("consolidation", name): one.sites for name, one in arrangement.consolidation.items()}
     tables |= {(kind, KIND_NETWORK[kind]): one.sites for kind, one in arrangement.parents.items()}
     if arrangement.hub is not None:
@@ -42,7 +47,7 @@ def lay_out(instance: Instance, arrangement: Arrangement) -> Layout:
         [tables[kind, network].assign(kind=kind, network=network) for kind, network in roles],
         ignore_index=True,
     )
-    ids = np.array(terminal_ids(terminals, set(instance.inputs.sites["id"])), object)
+    ids = np.array(terminal_ids(terminals, reserved_ids(instance.inputs)), object)
     terminals = terminals.assign(id=ids, name=site_names(instance, terminals))
     terminals["name"] = unique_names(terminals)
     for kind in ("airport", "breakbulk"):
@@ -55,15 +60,19 @@ def lay_out(instance: Instance, arrangement: Arrangement) -> Layout:
     text = ["id", "name", "kind", "network", "airport", "breakbulk", "status"]
     columns = [*text[:4], "lat", "lon", *text[4:], "site_fixed_cost", "site_capacity"]
     terminals = terminals[columns].astype(dict.fromkeys(text, "str"))
-    assignments = [
-        _assignments(instance, network, placed, terminals["id"][first["consolidation", network] :])
-        for network, placed in arrangement.consolidation.items()
-    ]
+    far = beyond_radius(instance, terminals)
+    terminals["remote"] = terminals["id"].isin(far.index).astype(float)
+    if assignments is None:
+        served = [
+            _assignments(instance, name, placed, terminals["id"][first["consolidation", name] :])
+            for name, placed in arrangement.consolidation.items()
+        ]
+        assignments = pd.concat(served, ignore_index=True)
     return Layout(
         terminals=terminals,
-        assignments=pd.concat(assignments, ignore_index=True),
+        assignments=assignments,
         footprints=instance.pieces.footprints,
-        warnings=(*instance.warnings, *_radius_warning(instance, terminals)),
+        warnings=(*instance.warnings, *_radius_warning(instance, terminals, far)),
     )
 
 
@@ -98,8 +107,30 @@ def _assignments(
     return pd.DataFrame(columns)
 
 
-def _radius_warning(instance: Instance, terminals: pd.DataFrame) -> list[str]:
-    scenario, far = instance.inputs.scenario, beyond_radius(instance, terminals)
+def usable_airports(instance: Instance) -> Array | None:
+    """The places of all the airports that the plan could use. None if one may stand anywhere."""
+    if ("airport", "air") not in instance.listed:
+        return None
+    listed, real = instance.listed["airport", "air"], instance.real_airports("airport")
+    if not instance.inputs.scenario.sites.allow_new:
+        return places(listed)
+    return None if real is None else places(pd.concat([listed, real]))
+
+
+def _radius_warning(
+    instance: Instance, terminals: pd.DataFrame, far: "pd.Series[float]"
+) -> list[str]:
+    """Where the clock is the judge, a terminal that no usable airport could reach is no news."""
+    scenario = instance.inputs.scenario
+    if (
+        len(far)
+        and clock_judges_remote(scenario)
+        and (usable := usable_airports(instance)) is not None
+    ):
+        points = places(terminals.set_index("id").loc[far.index])
+        far = far[
+            nearest(points, usable, scenario.earth_radius)[0] <= scenario.service.airport_radius
+        ]
     if far.empty:
         return []
     unit = scenario.distance_unit

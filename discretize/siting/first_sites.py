@@ -1,5 +1,7 @@
 """The centroid rule for every kind of terminal, from the bottom up."""
 
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 import shapely
@@ -8,18 +10,22 @@ from ...data import geo
 from ...data.errors import InputError
 from ...data.terms import KIND_NETWORK, PARENTS, Array, Index, Mask
 from ..location.choice import nearest
-from .arrangement import Arrangement, child_network
-from .candidates import new_sites, own_or
+from ..operations.volumes import MOST_ENDS
+from .arrangement import Arrangement, child_network, usable_airports
+from .candidates import Role, new_sites, own_or
 from .centroids import centroid_sites, match
 from .feasibility import check_possible, fewest_sites, settle
-from .hubs import possible_hubs, ranked_hubs
-from .instance import Instance, places
-from .parent_roles import can_stand
+from .instance import Instance
+from .parent_air import air_costs
+from .parent_airports import air_cost, demand_of, grounded, may_pay_to_fly
+from .parent_moves import with_hub_option, with_parents
+from .parent_roles import can_stand, may_lack_breakbulks, must_stand
 from .parent_tier import parent_tier
-from .tiers import WASTED, Placed, TierChoice, carried, consolidation_tier
-from .van_costs import room_held
+from .tiers import TierChoice, carried, consolidation_tier
 
 FILL = 0.9  # of a capacity, at which the rule aims
+HEXAGON = 2.6  # its area, over the square of its radius
+CHILDREN = 20  # of a usual breakbulk
 NOWHERE = new_sites([], [])
 
 
@@ -39,24 +45,15 @@ def largest_child(instance: Instance) -> float:
     """Parcels a day up to which a consolidation terminal surely fits into one of each parent."""
     settings, largest = instance.inputs.scenario.sites, np.inf
     for service, kind in enumerate(PARENTS):
-        if (listed := instance.listed.get((kind, KIND_NETWORK[kind]))) is not None:
+        if can_stand(instance.inputs, instance.listed, kind):
+            listed = instance.listed[kind, KIND_NETWORK[kind]]
             default = getattr(settings.capacity, kind)
             room = own_or(listed["site_capacity"], default).max(initial=0)
             room = max(room, (default or np.inf) if settings.allow_new else 0)
             parcels = instance.parcels(child_network(instance, kind)).sum(axis=0)
             share = parcels[:, service] / np.maximum(parcels.sum(axis=1), 1e-300)
-            largest = min(largest, room / share.max())
+            largest = min(largest, room / (share.max() or 1.0))
     return float(largest)
-
-
-def usable_airports(instance: Instance) -> Array | None:
-    """The places of all the airports that the plan could use. None if one may stand anywhere."""
-    if ("airport", "air") not in instance.listed:
-        return None
-    listed, real = instance.listed["airport", "air"], instance.real_airports("airport")
-    if not instance.inputs.scenario.sites.allow_new:
-        return places(listed)
-    return None if real is None else places(pd.concat([listed, real]))
 
 
 def shunned_sites(
@@ -73,46 +70,80 @@ def shunned_sites(
     return ~in_reach & ~choice.kept & ~stranded[nearest(choice.sites, current, 1.0)[1]]
 
 
-def hubs_for(instance: Instance, children: Placed, airports: Placed) -> pd.DataFrame:
-    """The possible hubs for these airports, cheapest first."""
-    scenario, links = instance.inputs.scenario, airports.links
-    parcels = room_held(carried(instance, child_network(instance, "airport"), children), scenario)
-    sides = [np.bincount(links.site, side[:, 0], len(airports.sites)) for side in parcels]
-    flights = 2 * (np.max(sides, axis=0) / scenario.vehicles.aircraft.capacity + WASTED)
-    return ranked_hubs(instance, airports.sites, flights)
+def with_first_airports(instance: Instance, standing: Arrangement) -> Arrangement:
+    """By the rule, under the hubs that suit them."""
+    if can_stand(instance.inputs, instance.listed, "hub"):
+        place = instance.design.hub or ("", *geo.lat_lon(instance.points.mean(axis=0)))
+        standing = replace(standing, hub=new_sites([place[1]], [place[2]]))
+    return with_hub_option(instance, _with_first(instance, standing, "airport"))
+
+
+def with_first_breakbulks(instance: Instance, standing: Arrangement) -> Arrangement:
+    return _with_first(instance, standing, "breakbulk")
+
+
+def _with_first(instance: Instance, standing: Arrangement, kind: str) -> Arrangement:
+    network = child_network(instance, kind)
+    children = standing.consolidation[network]
+    parcels = carried(instance, network, children)
+    tier = parent_tier(instance, kind, children.sites, parcels, NOWHERE, standing.hub)
+    centres = np.zeros((0, 3))
+    if not tier.choice.kept.all():
+        served = tier.choice.parcels.any(axis=0)
+        centres = _centres(instance, tier, instance.parcels(network).sum(axis=0) @ served)
+        offered = _on_land(instance, centres)
+        tier = parent_tier(instance, kind, children.sites, parcels, offered, standing.hub)
+    if not instance.inputs.scenario.paths.shortcuts:
+        check_possible(instance, tier)
+    opened = _snapped(tier, centres, np.zeros(len(tier.candidates), bool))
+    return with_parents(instance, standing, tier, opened)
 
 
 def _arrange(instance: Instance, counts: dict[str, int | None], largest: float) -> Arrangement:
-    hub = None
-    if instance.design.hub is not None and can_stand(instance.inputs, instance.listed, "hub"):
-        possible_hubs(instance)
-        hub = new_sites([instance.design.hub[1]], [instance.design.hub[2]])
-    consolidation = {}
+    inputs, listed, consolidation = instance.inputs, instance.listed, {}
+    airports = None if inputs.scenario.paths.shortcuts else usable_airports(instance)
     for network, count in counts.items():
         tier = consolidation_tier(instance, network, count, NOWHERE, {}, largest)
-        centres = _centres(instance, tier, tier.choice.load)
-        tier = consolidation_tier(
-            instance, network, count, _on_land(instance, centres), {}, largest
-        )
-        shunned = shunned_sites(instance, tier, centres, usable_airports(instance))
+        check_possible(instance, tier)
+        centres = np.zeros((0, 3))
+        if not tier.choice.kept.all():
+            centres = _centres(instance, tier, tier.choice.load)
+            offered = _on_land(instance, centres)
+            tier = consolidation_tier(instance, network, count, offered, {}, largest)
+        shunned = shunned_sites(instance, tier, centres, airports)
         consolidation[network] = settle(instance, tier, _snapped(tier, centres, shunned))
-    parents = {}
-    for service, kind in enumerate(PARENTS):
-        if (kind, KIND_NETWORK[kind]) in instance.design.terminals and can_stand(
-            instance.inputs, instance.listed, kind
-        ):
-            network = child_network(instance, kind)
-            children = consolidation[network].sites
-            parcels = carried(instance, network, consolidation[network])
-            tier = parent_tier(instance, kind, children, parcels, NOWHERE, hub)
-            centres = _centres(instance, tier, instance.parcels(network).sum(axis=0)[:, service])
-            tier = parent_tier(instance, kind, children, parcels, _on_land(instance, centres), hub)
-            shunned = np.zeros(len(tier.candidates), bool)
-            parents[kind] = settle(instance, tier, _snapped(tier, centres, shunned))
-    if hub is not None:
-        flying = consolidation[child_network(instance, "airport")]
-        hub = hubs_for(instance, flying, parents["airport"])[:1]
-    return Arrangement(consolidation, parents, hub, largest)
+    standing = _with_air(instance, Arrangement(consolidation, {}, None, largest))
+
+    terminals = sum(len(placed.sites) for placed in consolidation.values())
+    deferred = inputs.zones["deferred"].sum() > 0
+    if can_stand(inputs, listed, "breakbulk"):
+        if deferred or not may_lack_breakbulks(inputs, listed, terminals):
+            return with_first_breakbulks(instance, standing)
+    elif terminals > MOST_ENDS and (deferred or standing.hub is None):
+        raise InputError(
+            f"The plan has no breakbulk, and direct trailers can join at most {MOST_ENDS:,} "
+            f"consolidation terminals, not {terminals:,}. Allow breakbulks, or lower "
+            "sites.count.consolidation."
+        )
+    return standing
+
+
+def _with_air(instance: Instance, standing: Arrangement) -> Arrangement:
+    """With the airports and hubs that must stand, and the rule's others if they seem to pay."""
+    inputs, listed = instance.inputs, instance.listed
+    if not can_stand(inputs, listed, "airport"):
+        return grounded(instance, standing)
+    if not inputs.scenario.paths.shortcuts:
+        return with_first_airports(instance, standing)
+    demand = demand_of(instance, standing)
+    standing = replace(standing, air=air_costs(demand, np.zeros((0, 3))))
+    if may_pay_to_fly(instance, demand):
+        standing = with_first_airports(instance, standing)
+        if air_cost(instance, standing) < demand.cost_without_air:
+            return standing
+    elif must_stand(inputs, listed, "airport"):
+        standing = _with_first(instance, standing, "airport")
+    return grounded(instance, standing)
 
 
 def _count_splits(instance: Instance) -> list[dict[str, int | None]]:
@@ -138,21 +169,30 @@ def _count_splits(instance: Instance) -> list[dict[str, int | None]]:
 
 def _centres(instance: Instance, tier: TierChoice, load: Array) -> Array:
     """The rule's places, besides the sites that must stay. `load` is each piece's parcels."""
-    check_possible(instance, tier)
-    choice, deserved = tier.choice, instance.deserved(tier.role)
+    choice, deserved = tier.choice, _deserved(instance, tier.role, load)
     count = tier.count
     if tier.role[0] == "consolidation" and np.isfinite(choice.limit):
-        covered = 2.6 * choice.limit**2  # a hexagon
+        covered = HEXAGON * choice.limit**2
         deserved = np.maximum(deserved, instance.pieces.area * (load > 0) / covered)
     deserved = np.maximum(deserved, load / (FILL * np.median(choice.capacity)))
     if count is None:
         most = min(choice.most, len(choice.sites), len(instance.points))
-        count = max(min(round(deserved.sum()), most), fewest_sites(choice))
+        count = min(max(min(round(deserved.sum()), most), fewest_sites(choice)), len(choice.sites))
     weights = deserved if tier.role[0] == "airport" else load  # airports are there to cover ground
     pinned = choice.sites[choice.kept]
     centres = centroid_sites(instance.points, deserved, weights, count, pinned)
     short = count - len(pinned) - len(centres)  # more terminals than pieces: some stand together
     return np.vstack([centres, np.resize(instance.points, (max(short, 0), 3))])
+
+
+def _deserved(instance: Instance, role: Role, load: Array) -> Array:
+    """The design's terminals in each piece; a rough guess for a kind that it did without."""
+    if role in instance.design.terminals and instance.deserved(role).any():
+        return instance.deserved(role)
+    if role[0] == "airport":
+        radius = instance.inputs.scenario.service.airport_radius
+        return np.asarray(instance.pieces.area * (load > 0) / (HEXAGON * radius**2))
+    return instance.deserved(("consolidation", instance.networks[0])) / CHILDREN
 
 
 def _on_land(instance: Instance, centres: Array) -> pd.DataFrame:

@@ -5,7 +5,6 @@ from dataclasses import replace
 from functools import partial
 
 import numpy as np
-import pandas as pd
 
 from ...data.terms import Index
 from ..location.annealing import Annealing, improve
@@ -13,26 +12,31 @@ from ..location.choice import Choice, stretch_ends
 from .arrangement import Arrangement, child_network
 from .candidates import unlisted
 from .centroids import match
-from .feasibility import fewest_sites, settle
-from .first_sites import hubs_for
+from .feasibility import fewest_sites
 from .instance import Instance, places
-from .parent_tier import parent_tier
-from .tiers import TierChoice, carried, consolidation_tier
+from .parent_airports import better_airports, hub_options, with_airports, with_hubs
+from .parent_links import goes_by_distance, standing_tier, with_breakbulks
+from .tiers import TierChoice, consolidation_tier
 from .van_costs import STRETCHES
 
 FARTHEST_PULL = 1.5  # times the airport radius
 NEAREST_OTHERS = 3
 BRIEF = Annealing(sweeps=100, heat=0.1)
 
-
 Change = Callable[[Instance, Arrangement], Arrangement]
+
+
+def with_parents(
+    instance: Instance, standing: Arrangement, tier: TierChoice, opened: Index
+) -> Arrangement:
+    attach = with_airports if tier.role[0] == "airport" else with_breakbulks
+    return attach(instance, standing, tier, opened)
 
 
 def reattach(instance: Instance, moved: Arrangement) -> Arrangement:
     """The same parents, for consolidation terminals that have changed."""
     for kind in moved.parents:
-        tier, start = _parents(instance, moved, kind)
-        moved = replace(moved, parents=moved.parents | {kind: settle(instance, tier, start)})
+        moved = with_parents(instance, moved, *standing_tier(instance, moved, kind))
     return moved
 
 
@@ -44,56 +48,73 @@ def resite_parents(
     count: int | None = None,
     stiffness: float | None = None,
 ) -> Arrangement:
-    """Better airports, with their hub, or breakbulks: `count` of them, or as many as pay.
+    """Better airports, with their hubs, or breakbulks: `count` of them, or as many as pay.
 
     With a `stiffness`, airports may leave consolidation terminals beyond the radius, at that
     multiple of what it would cost to move them in. Moving them is left to the caller.
     """
-    tier, start = _parents(instance, standing, kind)
+    tier, start = standing_tier(instance, standing, kind)
     if stiffness is not None:
         tier = replace(tier, choice=_yielding(instance, standing, tier.choice, stiffness))
     choice = tier.choice
-    fewest = min(max(choice.fewest, fewest_sites(choice)), choice.most)
+    fewest = min(max(choice.fewest, fewest_sites(choice)), choice.most, len(choice.sites))
     choice = replace(choice, fewest=fewest)
     if count is not None:
         count = min(max(count, fewest), choice.most, len(choice.sites))
         choice = replace(choice, fewest=count, most=count)
         start = _resized(tier, start, count)
-    placed = settle(instance, tier, improve(choice, start, effort, tier.listed))
-    moved = replace(standing, parents=standing.parents | {kind: placed})
-    return replace(moved, hub=best_hubs(instance, moved)[:1]) if kind == "airport" else moved
+    opened = improve(choice, start, effort, tier.listed)
+    if kind == "breakbulk":
+        return with_breakbulks(instance, standing, tier, opened, move=True)
+    return with_hub_option(instance, with_airports(instance, standing, tier, opened))
+
+
+def with_hub_option(instance: Instance, standing: Arrangement, rank: int = 0) -> Arrangement:
+    """The best hubs for the airports that stand, or a runner-up."""
+    if standing.hub is None or "airport" not in standing.parents:
+        return standing
+    options = hub_options(instance, standing)
+    return with_hubs(instance, standing, options[rank]) if rank < len(options) else standing
+
+
+def air_by_the_clock(instance: Instance, standing: Arrangement) -> Arrangement:
+    """Airports for the hubs and hubs for the airports, twice over unless the hubs stay."""
+    for _ in range(2):
+        if standing.hub is None or "airport" not in standing.parents:
+            break
+        before = places(standing.hub)
+        standing = with_hub_option(instance, better_airports(instance, standing))
+        if standing.hub is not None and np.array_equal(before, places(standing.hub)):
+            break
+    return standing
 
 
 def neighbours(instance: Instance, standing: Arrangement) -> list[Change]:
     """Small changes to the upper tiers that whole vehicles may favour, the likeliest first."""
     changes: list[Change] = []
-    settings = instance.inputs.scenario.sites
-    if standing.hub is not None:
-        changes += [partial(_with_hub, rank=rank) for rank in range(2)]
+    kinds, plain = list(standing.parents), goes_by_distance(instance)
+    if standing.hub is not None and "airport" in kinds:
+        changes += [partial(with_hub_option, rank=rank) for rank in range(not plain, 3 - plain)]
         airports = len(standing.parents["airport"].sites)
         changes += [
             partial(resite_parents, kind="airport", effort=BRIEF, count=count)
             for count in (airports - 1, airports + 1)
-            if count > 0 and settings.count.airport is None
+            if count > 0 and instance.inputs.scenario.sites.count.airport is None and plain
         ]
     for rank in range(NEAREST_OTHERS):
-        for kind, placed in standing.parents.items():
-            changes += [
-                partial(_shifted, kind=kind, row=row, rank=rank) for row in range(len(placed.sites))
-            ]
+        for kind in kinds:
+            rows = range(len(standing.parents[kind].sites))
+            changes += [partial(_shifted, kind=kind, row=row, rank=rank) for row in rows]
     return changes
-
-
-def _with_hub(instance: Instance, standing: Arrangement, rank: int) -> Arrangement:
-    hubs = best_hubs(instance, standing)
-    return replace(standing, hub=hubs.iloc[[min(rank, len(hubs) - 1)]])
 
 
 def _shifted(
     instance: Instance, standing: Arrangement, kind: str, row: int, rank: int
 ) -> Arrangement:
     """One parent moved to another of the candidates, ranked by what its children would cost."""
-    tier, opened = _parents(instance, standing, kind)
+    if kind not in standing.parents:
+        return standing
+    tier, opened = standing_tier(instance, standing, kind)
     choice, row = tier.choice, row % len(opened)
     closed = np.setdiff1d(np.arange(len(choice.sites)), opened)
     if choice.kept[opened[row]] or rank >= len(closed):
@@ -101,22 +122,9 @@ def _shifted(
     children = np.flatnonzero(choice.nearest(opened)[1] == row)
     cost = choice.fixed[closed] + choice.serving(children[:, None], closed).sum(axis=0)
     opened[row] = closed[np.argsort(cost, kind="stable")[rank]]
-    moved = replace(standing, parents=standing.parents | {kind: settle(instance, tier, opened)})
-    return _with_hub(instance, moved, 0) if kind == "airport" else moved
-
-
-def best_hubs(instance: Instance, standing: Arrangement) -> pd.DataFrame:
-    children = standing.consolidation[child_network(instance, "airport")]
-    return hubs_for(instance, children, standing.parents["airport"])
-
-
-def _parents(instance: Instance, standing: Arrangement, kind: str) -> tuple[TierChoice, Index]:
-    """The tier of one kind of parent, and the rows of those that stand."""
-    network, sites = child_network(instance, kind), standing.parents[kind].sites
-    children = standing.consolidation[network]
-    parcels = carried(instance, network, children)
-    tier = parent_tier(instance, kind, children.sites, parcels, unlisted(sites), standing.hub)
-    return tier, tier.find(sites)
+    moved = with_parents(instance, standing, tier, opened)
+    follows = kind == "airport" and goes_by_distance(instance)
+    return with_hub_option(instance, moved) if follows else moved
 
 
 def _yielding(

@@ -2,27 +2,65 @@
 
 from dataclasses import replace
 
-from ...data.terms import Index
+import numpy as np
+from scipy.spatial import cKDTree
+
+from ...data import geo
+from ...data.places.time_zones import utc_offsets
+from ...data.terms import Array, Index
 from ..location.annealing import typical_cost
-from ..location.choice import Choice
-from .arrangement import Arrangement
-from .first_sites import shunned_sites, usable_airports
+from ..location.choice import Choice, nearest
+from .arrangement import Arrangement, usable_airports
+from .first_sites import shunned_sites
 from .instance import Instance, places
+from .parent_air import AirCosts, hub_legs
+from .parent_traffic import Runs, runs
 from .tiers import TierChoice
 
 SHUN = 20  # surcharge on a site with no airport in reach, in mean costs of a terminal
+DOUBT = 0.2  # hours by which a truck's real run may differ from the usual one
+AIRPORTS_TRIED = 3
 
 
 def pulled(
     instance: Instance, standing: Arrangement, tier: TierChoice, start: Index, airports_stand: bool
 ) -> Choice:
-    """The tier's choice, with a surcharge on sites out of reach of the open or usable airports."""
-    choice = tier.choice
-    if "airport" not in standing.parents:
+    """The tier's choice, with the price of the express that each site would make late, and a
+    surcharge on sites out of reach of the open or the usable airports."""
+    choice, scenario = tier.choice, instance.inputs.scenario
+    if "airport" not in standing.parents or standing.hub is None or tier.role[1] == "ground":
         return choice
     # A terminal too far from the open airports to move in must still stay where one could open.
-    airports = [usable_airports(instance)]
+    airports, opened = [usable_airports(instance)], standing.parents["airport"]
     if airports_stand:
-        airports.append(places(standing.parents["airport"].sites))
+        airports.append(places(opened.sites))
     shunned = sum(shunned_sites(instance, tier, choice.sites[start], some) for some in airports)
-    return replace(choice, fixed=choice.fixed + SHUN * typical_cost(choice, start) * shunned)
+    flies = np.isin(np.arange(len(start)), opened.links.client)
+    depots = places(standing.consolidation[tier.role[1]].sites)
+    shunned *= flies[nearest(choice.sites, depots, 1.0)[1]]
+    choice = replace(choice, fixed=choice.fixed + SHUN * typical_cost(choice, start) * shunned)
+    if standing.air is None or not scenario.timetable.late_cost or airports[-1] is None:
+        return choice
+    late = share_late(standing.air, choice.sites, airports[-1])
+    return replace(choice, onward=choice.onward + np.outer(late, [scenario.timetable.late_cost, 0]))
+
+
+def share_late(costs: AirCosts, sites: Array, airports: Array) -> Array:
+    """Of the express that a terminal would handle at each site, through its best airport.
+
+    Its parcels are taken to go where those of the nearest terminal do.
+    """
+    travel, traffic = costs.demand.travel, costs.demand.traffic
+    like = nearest(sites, traffic.points, 1.0)[1]
+    offsets = utc_offsets(*geo.lat_lon(np.vstack([traffic.points, sites])))
+    ahead = (offsets[len(traffic.points) :] - offsets[like])[:, None]
+    share = costs.via[:, like] / np.maximum(traffic.parcels.sum(axis=(0, 2))[like, None], 1e-300)
+    legs, late = hub_legs(travel, airports, costs.hubs), []
+    chords, near = cKDTree(airports).query(sites, np.arange(min(AIRPORTS_TRIED, len(airports))) + 1)
+    for chord, airport in zip(np.asarray(chords).T, np.asarray(near).T, strict=True):
+        usual = travel.typical(geo.arc(chord, travel.scenario.earth_radius), "truck")
+        feeders = Runs(*(np.stack([x, x]) for x in runs(usual, "truck", travel.scenario)))
+        earliest, latest = costs.windows(like, feeders, legs.take(airport))
+        over = np.stack([costs.waves - latest + ahead, earliest - ahead - costs.waves])
+        late.append((share * np.clip(1 + over / DOUBT, 0, 1)).sum(axis=(0, 2)))
+    return np.asarray(np.min(late, axis=0))

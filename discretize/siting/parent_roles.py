@@ -4,9 +4,10 @@ import pandas as pd
 
 from ...data.errors import InputError
 from ...data.inputs import Inputs
-from ...data.scenario.settings import Scenario, changed_settings
+from ...data.scenario.settings import Scenario, changed_settings, default_settings
 from ...data.terms import KIND_NETWORK, SERVICES
 from ...data.wording import counted
+from ..operations.volumes import MOST_ENDS
 
 Listed = dict[tuple[str, str], pd.DataFrame]
 """The listed sites, by kind and network."""
@@ -27,10 +28,20 @@ def express_may_use_breakbulks(scenario: Scenario) -> bool:
     return by_road and scenario.strategy != "none"
 
 
+def clock_judges_remote(scenario: Scenario) -> bool:
+    """Whether lateness has a price, and the user has left the airport radius as it was."""
+    own_radius = "airport_radius" in changed_settings(scenario).get("service", {})
+    return scenario.timetable.late_cost > 0 and not own_radius
+
+
 def asked_count(scenario: Scenario, kind: str) -> int | None:
     """The count that the user names. A default count of hubs only limits those that cost adds."""
     count: int | None = getattr(scenario.sites.count, kind)
-    if kind == "hub" and count and kind not in changed_settings(scenario)["sites"]["count"]:
+    if (
+        kind == "hub"
+        and count
+        and count == default_settings("mi", scenario.model)["sites"]["count"][kind]
+    ):
         return None
     return count
 
@@ -50,6 +61,11 @@ def must_stand(inputs: Inputs, listed: Listed, kind: str) -> bool:
         or asked_count(inputs.scenario, kind)
         or (kind == "hub" and inputs.hubs)
     )
+
+
+def may_lack_breakbulks(inputs: Inputs, listed: Listed, terminals: int) -> bool:
+    """Direct trailers can take their place, as far as each terminal has paths of its own."""
+    return terminals <= MOST_ENDS and not must_stand(inputs, listed, "breakbulk")
 
 
 def check_parents(inputs: Inputs, listed: Listed) -> list[str]:

@@ -1,0 +1,203 @@
+"""The airports, hubs and waves, each chosen in turn while the others stand."""
+
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+
+from ...data import geo
+from ...data.terms import Array, Index, Mask
+from ..location.choice import Choice
+from .arrangement import Arrangement, child_network
+from .candidates import site_terms
+from .hubs import flights_a_day, hub_choice, hub_counts, hub_sites, required_hubs
+from .instance import Instance, places
+from .parent_air import PART_LOAD, AirCosts, AirDemand, air_costs, air_demand, hub_legs
+from .parent_links import goes_by_distance, linked, standing_tier, without
+from .parent_roles import can_stand, must_stand
+from .parent_table import MOST_TERMINALS, cheapest_sites, near_pairs
+from .parent_traffic import FORBIDDEN, feeder_runs
+from .tiers import Placed, TierChoice, carried
+
+WAVE_SHIFTS = (0.0, -0.25, 0.25, -0.5, 0.5)  # hours; other airports would suit another wave
+
+
+def demand_of(instance: Instance, standing: Arrangement) -> AirDemand:
+    network = child_network(instance, "airport")
+    children = standing.consolidation[network]
+    if standing.air is not None and standing.air.demand.children is children:
+        return standing.air.demand
+    return air_demand(instance, network, children)
+
+
+def may_pay_to_fly(instance: Instance, demand: AirDemand) -> bool:
+    """Whether going without would cost more than the least that a hub and an airport do."""
+    inputs, least = instance.inputs, 0.0
+    for kind in ("airport", "hub"):
+        if not can_stand(inputs, instance.listed, kind):
+            return False
+        if not must_stand(inputs, instance.listed, kind):
+            own = site_terms(instance.listed[kind, "air"], kind, inputs.scenario)[0]
+            usual = getattr(inputs.scenario.terminals, kind).fixed_cost
+            least += own.min(initial=usual if inputs.scenario.sites.allow_new else np.inf)
+    return demand.cost_without_air > least
+
+
+def with_airports(
+    instance: Instance, standing: Arrangement, tier: TierChoice, opened: Index
+) -> Arrangement:
+    """With these airports under the hubs that stand, and each terminal at its best."""
+    if goes_by_distance(instance):
+        placed = linked(instance, tier, opened, None)
+        return replace(standing, parents=standing.parents | {"airport": placed})
+    choice, demand = tier.choice, demand_of(instance, standing)
+    travel, hubs = demand.travel, _hub_places(standing)
+    costs = air_costs(demand, hubs)
+    if standing.air is not None and np.array_equal(standing.air.hubs, hubs):
+        costs = replace(costs, waves=standing.air.waves)
+    else:
+        costs = _timed(costs, choice.sites[opened[choice.nearest(opened)[1]]])
+
+    def serving(rows: Index, sites: Index) -> Array:
+        airports = choice.sites[sites]
+        feeders = feeder_runs(travel, choice.clients[rows], airports)
+        cost = costs.serving(rows, feeders, hub_legs(travel, airports, hubs))
+        cost += FORBIDDEN * _too_far(choice, rows, sites)
+        return np.minimum(cost, FORBIDDEN**2) if travel.scenario.paths.shortcuts else cost
+
+    # A terminal that can do without an airport takes none beyond the radius.
+    spared = _may_go_without(tier, demand) & choice.limited
+    spared |= ((demand.grounded == 0) | (len(hubs) == 0)) & travel.scenario.paths.shortcuts
+    alone = spared & (choice.nearest(opened)[0] > choice.limit)
+    if alone.all() and tier.count is None and not choice.kept.any():
+        return without(standing, "airport")
+    rest = replace(choice, bound=choice.limited & ~spared, parcels=choice.parcels * ~alone[:, None])
+    placed = linked(instance, replace(tier, choice=rest), opened, serving)
+    airports = places(placed.sites)[placed.links.site]
+    alone = spared & (geo.distance(choice.clients, airports, choice.radius) > choice.limit)
+    alone |= np.isinf(feeder_runs(travel, choice.clients, airports).cost).any(axis=0)
+    links = {name: getattr(placed.links, name)[~alone] for name in ("client", "site", "share")}
+    placed = replace(placed, links=replace(placed.links, **links))
+    costs = _timed(replace(costs, via=costs.via * ~alone[:, None]), airports)
+    return replace(standing, parents=standing.parents | {"airport": placed}, air=costs)
+
+
+def better_airports(
+    instance: Instance, standing: Arrangement, part_load: float = PART_LOAD
+) -> Arrangement:
+    """The airports that cost least under these hubs, with their waves a little earlier or later."""
+    tier, opened = standing_tier(instance, standing, "airport")
+    choice, costs = tier.choice, standing.air
+    if costs is None or choice.kept.all() or len(choice.clients) > MOST_TERMINALS:
+        return standing
+    demand, travel = costs.demand, costs.demand.travel
+    costs = replace(air_costs(demand, costs.hubs), waves=costs.waves)
+    rows, sites = near_pairs(choice, opened)
+    feeders = feeder_runs(travel, choice.clients[rows], choice.sites[sites])
+    legs = hub_legs(travel, choice.sites, costs.hubs)
+    fixed = site_terms(tier.candidates, "airport", travel.scenario)[0]
+    choice = replace(choice, fixed=fixed + costs.part_loads(choice.sites, legs, part_load))
+    legs = legs.take(sites)
+    optional = _may_go_without(tier, demand)
+    alone = np.where(optional, demand.grounded, np.inf)
+    beyond = _too_far(choice, rows, sites)
+    # Beyond the radius, only if there is no other way, and then as seldom as can be.
+    penalty = np.where(optional[rows], np.inf, 10 * np.abs(choice.fixed).max() + FORBIDDEN)
+    found = []
+    for shift in WAVE_SHIFTS if travel.scenario.timetable.late_cost else [0.0]:
+        shifted = replace(costs, waves=costs.waves + shift)
+        cost = shifted.serving(rows, feeders, legs) + np.where(beyond, penalty, 0)
+        start = found[0][0] if found else opened
+        found.append((*cheapest_sites(choice, start, (rows, sites), cost, alone), shifted))
+    opened, _, costs = min(found, key=lambda one: one[1])
+    return with_airports(instance, replace(standing, air=costs), tier, opened)
+
+
+def hub_options(instance: Instance, standing: Arrangement) -> list[pd.DataFrame]:
+    """Sets of hubs for the airports that stand, the best first; in each, the main hub first."""
+    airports, network = standing.parents["airport"], child_network(instance, "airport")
+    links, required = airports.links, required_hubs(instance)
+    fewest, most = hub_counts(instance, len(required))
+    if most == len(required) == 1 or (most == 1 and goes_by_distance(instance)):
+        express = carried(instance, network, standing.consolidation[network])[:, links.client, 0]
+        sides = np.array([np.bincount(links.site, side, len(airports.sites)) for side in express])
+        sites = hub_sites(instance, airports.sites, flights_a_day(instance, sides))[0]
+        return [sites.iloc[[row]] for row in range(min(len(sites), 2))]
+    demand = demand_of(instance, standing)
+    airport, flies = _airport_of(demand, airports)
+    feeders = feeder_runs(demand.travel, demand.traffic.points, places(airports.sites)[airport])
+    demand = replace(demand, flown=demand.flown * flies[:, None])
+    choice, given = hub_choice(instance, demand, airports.sites, airport, feeders)
+    sets = choice.best_sets(given, fewest, most)
+    alike = sorted((one for one in choice.known if len(one) == len(sets[0])), key=choice.cost)
+    sets = sorted({*sets, *alike[:2]}, key=lambda one: (choice.cost(one), one))
+    return [choice.sites.iloc[choice.main_first(one)] for one in sets]
+
+
+def with_hubs(instance: Instance, standing: Arrangement, hubs: pd.DataFrame) -> Arrangement:
+    """The same airports under other hubs."""
+    moved = replace(standing, hub=hubs)
+    if goes_by_distance(instance):
+        return moved
+    return with_airports(instance, moved, *standing_tier(instance, moved, "airport"))
+
+
+def air_cost(instance: Instance, standing: Arrangement) -> float:
+    """What the air network costs a day by the stand-in, to set against `cost_without_air`."""
+    if standing.air is None or standing.hub is None or "airport" not in standing.parents:
+        return np.inf
+    costs, airports = standing.air, standing.parents["airport"]
+    demand, points = costs.demand, places(airports.sites)
+    airport, flies = _airport_of(demand, airports)
+    rows = np.flatnonzero(flies)
+    feeders = feeder_runs(demand.travel, demand.traffic.points[rows], points[airport[rows]])
+    own, legs = (
+        hub_legs(demand.travel, some, costs.hubs) for some in (points[airport[rows]], points)
+    )
+    cost = costs.serving(rows, feeders, own).sum() + costs.part_loads(points, legs).sum()
+    for kind, sites in (("airport", airports.sites), ("hub", standing.hub)):
+        cost += site_terms(sites, kind, demand.travel.scenario)[0].sum()
+    return float(cost + min(demand.grounded[~flies].sum(), demand.cost_without_air))
+
+
+def grounded(instance: Instance, standing: Arrangement) -> Arrangement:
+    """With only the airports and hubs that the user asks for."""
+    inputs, hubs = instance.inputs, None
+    if must_stand(inputs, instance.listed, "hub"):
+        children = standing.consolidation[child_network(instance, "airport")].sites
+        sites, required = hub_sites(instance, children, np.ones(len(children)))
+        hubs = sites[: hub_counts(instance, required)[0]]
+    moved = replace(standing, hub=hubs)
+    if "airport" not in moved.parents or not must_stand(inputs, instance.listed, "airport"):
+        return without(moved, "airport")
+    tier, opened = standing_tier(instance, moved, "airport")
+    opened = opened if tier.count else np.flatnonzero(tier.choice.kept)
+    return with_airports(instance, moved, tier, opened)
+
+
+def _hub_places(standing: Arrangement) -> Array:
+    return np.zeros((0, 3)) if standing.hub is None else places(standing.hub)
+
+
+def _timed(costs: AirCosts, airports: Array) -> AirCosts:
+    """With the waves that suit each terminal's airport."""
+    travel = costs.demand.travel
+    feeders = feeder_runs(travel, costs.demand.traffic.points, airports)
+    return costs.timed(feeders, hub_legs(travel, airports, costs.hubs))
+
+
+def _may_go_without(tier: TierChoice, demand: AirDemand) -> Mask:
+    """A count of airports is spread over all the terminals."""
+    return ~demand.needs_airport & (tier.count is None)
+
+
+def _too_far(choice: Choice, rows: Index, sites: Index) -> Mask:
+    distance = geo.distance(choice.clients[rows], choice.sites[sites], choice.radius)
+    return np.asarray((distance > choice.limit) & choice.limited[rows])
+
+
+def _airport_of(demand: AirDemand, airports: Placed) -> tuple[Index, Mask]:
+    """Each terminal's airport, and whether it has one."""
+    airport = np.full(len(demand.grounded), -1)
+    airport[airports.links.client] = airports.links.site
+    return np.maximum(airport, 0), airport >= 0
