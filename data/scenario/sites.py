@@ -45,8 +45,9 @@ class Sites(Section):
     """ "optimized", or "centroid" for the paper's rule alone."""
     hub: str | tuple[Latitude, Longitude] | tuple[str, ...] = "auto"
     """ "auto", an airport code, a list of codes, or [lat, lon]."""
-    airports: str = "real"
-    """ "real" for the bundled airports, "anywhere", or a table of airports."""
+    airports: str = "cargo"
+    """ "cargo" for the bundled airports that take freighters, "real" for all of them, "anywhere",
+    or a table of airports."""
     count: Counts = Counts()
     file: str | None = Field(default=None, examples=["sites.csv"])
     """A table of existing and candidate sites, or an earlier plan folder."""

@@ -3,7 +3,8 @@
 Only the express that cannot go by road in time counts. It flies through the main hub, unless both
 its ends are nearer another. Each hub has one wave, at a time T, so lateness falls into two parts:
 
-    late = ⌈(ready + truck + sort + flight − T) / day⌉ + ⌈(T + sort + flight + sort + truck − due) / day⌉
+    days late = ⌈(ready + truck + sort + flight − T) / day⌉
+              + ⌈(T + sort + flight + sort + truck − due) / day⌉
 
 The first belongs to the origin's airport and the second to the destination's, so that each
 terminal can be charged for its own choice.

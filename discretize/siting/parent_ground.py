@@ -1,4 +1,4 @@
-"""The stand-in for what a consolidation terminal costs at a breakbulk, by road and with lateness."""
+"""The stand-in for a consolidation terminal's cost at a breakbulk, by road and with lateness."""
 
 import numpy as np
 

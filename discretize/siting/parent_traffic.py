@@ -33,7 +33,7 @@ class Runs(NamedTuple):
 
 @dataclass(frozen=True)
 class Traffic:
-    """One service, between some terminals and their partners. Times are hours after midnight UTC."""
+    """One service, between terminals and their partners. Times are hours after midnight UTC."""
 
     points: Array
     ready: Array
