@@ -84,7 +84,7 @@ def with_changes(scenario: Scenario, changes: Mapping[str, Any]) -> Scenario:
         is_path = (
             key in PATH_KEYS
             and isinstance(value, str)
-            and value not in ("cargo", "real", "anywhere")
+            and value.strip().lower() not in PATH_KEYS[key]
         )
         return str(Path(value).expanduser().absolute()) if is_path else value
 

@@ -66,6 +66,7 @@ class Options:
     sitings: int
     workers: int | None
     scheduler: str | None
+    outages: bool = False
 
     def stresses(self, cases: Sequence[Case]) -> bool:
         uncertain = any(is_uncertain(case.scenario) for case in cases)
