@@ -37,6 +37,12 @@ class TourProblem:
     """Search work, as a multiple of the usual."""
     router: Literal["pyvrp", "ortools"] = "pyvrp"
     seed: int = 0
+    hours: Array | None = None
+    """Driving time between places, where it is not their distance over `speed`."""
+
+    @property
+    def driving(self) -> Array:
+        return np.asarray(self.distances, float) / self.speed if self.hours is None else self.hours
 
 
 def solve_tours(problem: TourProblem) -> Routes:
@@ -67,7 +73,7 @@ def solve_whole(whole: IntegerProblem, router: str, effort: float, seed: int) ->
 
 def _shared_places(problem: TourProblem) -> Index:
     """The depot, and the stops that are near enough to share a tour."""
-    hours = problem.distances[0, 1:] / problem.speed + problem.stop_hours
+    hours = problem.driving[0, 1:] + problem.stop_hours
     near = hours <= (problem.max_hours or np.inf) * (1 - 2 / RESOLUTION)
     return np.append(0, 1 + np.flatnonzero(near & (problem.max_stops > 1)))
 
@@ -79,7 +85,7 @@ def _whole_problem(problem: TourProblem, places: Index) -> IntegerProblem:
     costs = np.rint(costs * (RESOLUTION / (costs.max() or 1.0))).astype(np.int64)
     durations = None
     if problem.max_hours is not None:
-        shifts = (distances / problem.speed + problem.stop_hours) / problem.max_hours
+        shifts = (problem.driving[np.ix_(places, places)] + problem.stop_hours) / problem.max_hours
         durations = np.ceil(np.minimum(shifts, 2) * RESOLUTION).astype(np.int64)
     for matrix in (costs, durations):
         if matrix is not None:

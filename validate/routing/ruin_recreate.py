@@ -14,7 +14,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...discretize.compiled import compiled
+from ...data.compiled import compiled
 from .integer_problem import RESOLUTION, IntegerProblem, Routes, Whole
 
 NEAREST = 20

@@ -8,6 +8,7 @@ import numpy as np
 from ...data import geo
 from ...data.scenario.settings import Scenario
 from ...data.terms import SIDES, Array
+from ...data.travel.streets import street_legs
 from ..routing.router import TourProblem, solve_tours
 from ..routing.transportation import match
 from .customers import Stops, Territory, draw_customers
@@ -33,6 +34,7 @@ class Run:
     load: float
     express_load: float
     distance: float
+    hours: float
     per_day: float
 
     @property
@@ -74,8 +76,12 @@ def tour_problem(problem: DistrictProblem, stops: Stops, side: int) -> TourProbl
     loads = [stops.parcels * territory.headways[side]]
     if scenario.peak > 1 and stops.express.any():
         loads.append(np.minimum(loads[0] * stops.express * scenario.peak, van.capacity))
+    distances, hours = street_legs(
+        geo.distance_matrix(places, places, scenario.earth_radius), scenario
+    )
     return TourProblem(
-        distances=van.circuity * geo.distance_matrix(places, places, scenario.earth_radius),
+        distances=distances,
+        hours=hours,
         loads=np.array(loads, float),
         capacity=van.capacity,
         max_stops=van.max_stops,
@@ -101,6 +107,9 @@ def _tours(problem: DistrictProblem, stops: Stops, side: int) -> list[Run]:
                 load=float(served.parcels.sum() * headway),
                 express_load=float(served.parcels[served.express].sum() * headway),
                 distance=float(dispatch.distances[[0, *tour[:-1]], tour].sum()),
+                hours=float(
+                    dispatch.driving[[0, *tour[:-1]], tour].sum() + len(tour) * dispatch.stop_hours
+                ),
                 per_day=1 / headway,
             )
         )
@@ -115,11 +124,20 @@ def empty_moves(
     starts = np.array([*(run.path[0] for run in pickups), depot])
     freed, needed = ([run.per_day for run in runs] for runs in (deliveries, pickups))
     surplus = sum(freed) - sum(needed)
-    distances = geo.distance_matrix(ends, starts, scenario.earth_radius)
-    distances *= scenario.vehicles.van.circuity
+    distances, hours = street_legs(
+        geo.distance_matrix(ends, starts, scenario.earth_radius), scenario
+    )
     flows = match([*freed, max(-surplus, 0)], [*needed, max(surplus, 0)], distances)
     return [
-        Run(None, np.array([ends[end], starts[start]]), 0, 0, distances[end, start], vans)
+        Run(
+            None,
+            np.array([ends[end], starts[start]]),
+            0,
+            0,
+            distances[end, start],
+            hours[end, start],
+            vans,
+        )
         for end, start in np.argwhere(flows > 1e-9)
         for vans in [flows[end, start]]
     ]

@@ -27,7 +27,7 @@ STANDARD_SAMPLE = (16, 64)  # least and most, before any doubling
 WIDEST = 0.02  # half the interval of the local cost, beyond which the standard sample is doubled
 ROUTE_COLUMNS = (
     *("level", "network", "vehicle", "side", "fleet", "depot", "district", "stops", "load"),
-    *("express_load", "distance", "cost", "per_day", "headway", "lat", "lon"),
+    *("express_load", "distance", "cost", "per_day", "headway", "hours", "fare", "lat", "lon"),
 )
 DISTRICT_COLUMNS = (
     *("id", "terminal", "fleet", "lat", "lon", "customers", "density", "weight"),
@@ -183,6 +183,7 @@ def _known(served: Served, customers: Array, parcels: Array) -> Array:
 def _cost(run: Run, van: Vehicle) -> float:
     return (
         run.distance * van.cost_per_distance
+        + run.hours * van.cost_per_hour
         + run.stops * van.cost_per_stop
         + run.load * van.cost_per_parcel
     )
@@ -211,6 +212,8 @@ def _route_row(frame: Frame, row: int, run: Run, weight: float, van: Vehicle) ->
         "load": float(run.load),
         "express_load": float(run.express_load),
         "distance": run.distance,
+        "hours": run.hours,
+        "fare": 0.0,
         "cost": _cost(run, van),
         "per_day": run.per_day * weight,
         "headway": served.territory.headways[SIDES.index(run.side)] if run.side else np.nan,
@@ -242,8 +245,7 @@ def _district_row(frame: Frame, row: int, answer: RoutedDistrict, weight: float)
 
 def _overruns(routes: pd.DataFrame, van: Vehicle) -> tuple[str, ...]:
     tours = routes[routes["level"] == "local"]
-    hours = tours["distance"] / van.speed + tours["stops"] * van.stop_minutes / 60
-    late = tours[hours > (van.max_hours or np.inf)]
+    late = tours[tours["hours"] > (van.max_hours or np.inf)]
     if late.empty:
         return ()
     depots = sorted(set(late["depot"]))
