@@ -25,7 +25,6 @@ from .options import Options
 NEIGHBOURS = 10  # open sites around a move whose clients may change hands
 SWEEPS = 12  # over the full terminals' prices
 NO_ROOM = 1e4  # a parcel: what steers away from a shortfall that has no price
-PARTNERS = 2  # closed sites that each open one may move to
 
 
 class Estimate(NamedTuple):
@@ -91,25 +90,6 @@ class Estimator:
         if np.isfinite(change):
             missed = change - self.score(self.base, frozenset([site]))
             self.errors[site] = self.errors.get(site, 0.0) + missed
-
-    def moves(self, opened: OpenSites, movable: list[str]) -> list[frozenset[str]]:
-        """Each of these sites alone, and each that is open with the closed ones nearest to it."""
-        moves = [frozenset([site]) for site in movable]
-        sites = self.options.table(movable)
-        for _, tier in sites.groupby(["kind", "network"]):
-            standing = tier["id"].isin(list(opened))
-            leaving, entering = tier[standing], tier[~standing]
-            gaps = geo.distance_matrix(places(leaving), places(entering), 1.0)
-            ids = leaving["id"].to_numpy(), entering["id"].to_numpy()
-            pairs = {
-                (row, column)
-                for row, near in enumerate(np.argsort(gaps, axis=1, kind="stable")[:, :PARTNERS])
-                for column in near
-            }
-            if len(leaving):
-                pairs |= {(row, column) for column, row in enumerate(gaps.argmin(axis=0))}
-            moves += [frozenset([ids[0][row], ids[1][column]]) for row, column in sorted(pairs)]
-        return moves
 
     def _find_standing(self, role: Role, opened: OpenSites) -> tuple[Index, Index]:
         """The rows of a tier's open sites, and the row of each client's nearest."""

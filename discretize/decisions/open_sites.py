@@ -17,6 +17,7 @@ from ..siting.instance import Instance
 from .instances import with_demand, with_listed, with_sites
 from .shortfall import shed_demand, unserved_record
 
+FULL = 0.995  # of a capacity
 SQUEEZES = (0.0, 0.003, 0.01, 0.03, 0.1, 0.2, 0.4)  # of the upper tiers' room, tried in turn
 
 OpenSites = frozenset[str]
@@ -32,6 +33,7 @@ class Price(NamedTuple):
     unserved: float = 0.0  # parcels
     stranded: int = 0  # consolidation terminals too far from their airport
     idle: int = 0  # sites that the layout has no use for, such as airports without a hub
+    full: tuple[str, ...] = ()  # the ids of those at their capacity
     reason: str = ""  # why they cannot
 
     @property
@@ -59,7 +61,14 @@ class Operation:
             unserved=self.unserved.get("parcels", 0.0),
             stranded=self.stranded,
             idle=self.idle,
+            full=self._full(),
         )
+
+    def _full(self) -> tuple[str, ...]:
+        terminals, usual = self.layout.terminals, self.inputs.scenario.sites.capacity.model_dump()
+        capacity = terminals["site_capacity"].fillna(terminals["kind"].map(usual).astype(float))
+        load = self.priced.terminals["delivered"] + self.priced.terminals["picked_up"]
+        return tuple(terminals["id"][load >= FULL * capacity])
 
 
 def operate(instance: Instance, sites: pd.DataFrame) -> Operation:

@@ -8,15 +8,17 @@ from itertools import combinations
 import numpy as np
 import pandas as pd
 
+from ...data import geo
 from ...data.scenario.settings import Scenario
 from ...data.terms import KINDS
 from ..siting.candidates import COLUMNS, one_off_costs
-from ..siting.instance import Instance
+from ..siting.instance import Instance, places
 from ..siting.naming import reserved_ids, terminal_ids, unique_names
 from ..siting.tiers import site_names
 from .open_sites import OpenSites
 
 STANDING = ("fixed", "optional")  # the statuses of today's network
+PARTNERS = 2  # closed sites that each open one may move to
 PLACE = ["kind", "network", "lat", "lon"]
 
 
@@ -29,6 +31,7 @@ class Options:
 
     sites: pd.DataFrame  # a table of sites with `kind` and `network`; each has an id
     scenario: Scenario
+    complete: bool = False  # today's network is known whole, so that every kind has changes
 
     @cached_property
     def today(self) -> OpenSites:
@@ -40,7 +43,7 @@ class Options:
 
     @cached_property
     def listed_kinds(self) -> frozenset[str]:
-        return frozenset(self.kind[site] for site in self.today)
+        return frozenset(KINDS if self.complete else (self.kind[site] for site in self.today))
 
     @cached_property
     def movable(self) -> list[str]:
@@ -98,6 +101,25 @@ class Options:
             for changed in combinations(movable, count):
                 yield start ^ frozenset(changed)
 
+    def moves(self, opened: OpenSites, movable: list[str]) -> list[frozenset[str]]:
+        """Each of these sites alone, and each that is open with the closed ones nearest to it."""
+        moves = [frozenset([site]) for site in movable]
+        sites = self.table(movable)
+        for _, tier in sites.groupby(["kind", "network"]):
+            standing = tier["id"].isin(list(opened))
+            leaving, entering = tier[standing], tier[~standing]
+            gaps = geo.distance_matrix(places(leaving), places(entering), 1.0)
+            ids = leaving["id"].to_numpy(), entering["id"].to_numpy()
+            pairs = {
+                (row, column)
+                for row, near in enumerate(np.argsort(gaps, axis=1, kind="stable")[:, :PARTNERS])
+                for column in near
+            }
+            if len(leaving):
+                pairs |= {(row, column) for column, row in enumerate(gaps.argmin(axis=0))}
+            moves += [frozenset([ids[0][row], ids[1][column]]) for row, column in sorted(pairs)]
+        return moves
+
     def find(self, terminals: pd.DataFrame) -> OpenSites:
         """The ids here of a layout's terminals. New ones are known by their place."""
         new = terminals["status"] == "new"
@@ -118,7 +140,8 @@ def gather_options(instance: Instance, *proposed: pd.DataFrame) -> Options:
     text = {"id": object, "name": object, "status": object, "kind": object, "network": object}
     sites = pd.concat([one.reindex(columns=columns).astype(text) for one in tables])
     again = (sites["status"] == "new").to_numpy() & sites.duplicated([*PLACE, "status"]).to_numpy()
-    sites = sites[~again].reset_index(drop=True)
+    order = np.argsort(sites["kind"].map(KINDS.index).to_numpy(), kind="stable")
+    sites = sites.iloc[order[~again[order]]].reset_index(drop=True)
     return Options(_named(instance, sites), instance.inputs.scenario)
 
 
@@ -132,8 +155,6 @@ def renumbered(instance: Instance, sites: pd.DataFrame) -> pd.DataFrame:
 
 
 def _named(instance: Instance, sites: pd.DataFrame) -> pd.DataFrame:
-    order = np.argsort(sites["kind"].map(KINDS.index).to_numpy(), kind="stable")
-    sites = sites.iloc[order].reset_index(drop=True)
     sites["id"] = terminal_ids(sites, reserved_ids(instance.inputs))
     sites["name"] = site_names(instance, sites)
     sites["name"] = unique_names(sites)

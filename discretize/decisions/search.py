@@ -92,7 +92,7 @@ def _proposals(estimator: Estimator, base: OpenSites, movable: list[str]) -> lis
         once = options.spread_cost(opened ^ move) - options.spread_cost(opened)
         return estimator.score(opened, move) + once
 
-    scores = {move: added(base, move) for move in estimator.moves(base, movable)}
+    scores = {move: added(base, move) for move in options.moves(base, movable)}
     ranked = sorted(scores, key=lambda move: scores[move] / len(move))
     made = options.changes(base)
     undoings = [move for move in ranked if move <= made][:PAIRED]

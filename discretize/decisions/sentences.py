@@ -8,9 +8,13 @@ from ...data.scenario.settings import Scenario
 from ...data.wording import counted
 from ..network import Network
 from ..siting.candidates import NOUNS
+from .open_sites import FULL
 
-FULL = 0.995  # utilisation
 MOST_NAMED = 6
+FREE_MOVES = (
+    "Moves were taken as free. Set terminals.consolidation.opening_cost and closing_cost, or give "
+    "them in the sites table, to weigh them."
+)
 
 
 def change_sentences(network: Network) -> list[str]:
@@ -20,10 +24,7 @@ def change_sentences(network: Network) -> list[str]:
     appraisal, scenario = network.appraisal, network.scenario
     sentences = [action_sentence(network.changes), *_saving(appraisal, scenario)]
     if appraisal["moves_free"]:
-        sentences.append(
-            "Moves were taken as free. Set terminals.consolidation.opening_cost and closing_cost, "
-            "or give them in the sites table, to weigh them."
-        )
+        sentences.append(FREE_MOVES)
     if appraisal["designed"] and (appraisal["closed"] or appraisal["opened"]):
         kinds = joined([NOUNS[kind] for kind in appraisal["designed"]], last="or")
         sentences.append(

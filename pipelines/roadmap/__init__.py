@@ -1,1 +1,1 @@
-"""A network year by year under growth, with its tables and report."""
+"""`parcelnet roadmap`: which terminal opens or closes in which year."""
