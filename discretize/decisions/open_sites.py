@@ -71,11 +71,11 @@ class Operation:
         return tuple(terminals["id"][load >= FULL * capacity])
 
 
-def operate(instance: Instance, sites: pd.DataFrame) -> Operation:
+def operate(instance: Instance, sites: pd.DataFrame, final: bool = False) -> Operation:
     """Serve the instance's demand from exactly these sites, such as some of a plan's terminals.
 
     If they cannot keep the limits, demand is shed under `service.unserved_cost`, and otherwise an
-    `InputError` says why.
+    `InputError` says why. `final` is as for `price_network`.
     """
     scenario = instance.inputs.scenario
     flies = {"airport", "hub"} <= set(sites["kind"])
@@ -83,7 +83,7 @@ def operate(instance: Instance, sites: pd.DataFrame) -> Operation:
     standing = with_sites(instance, working)
     try:
         _require_tiers(standing, set(sites["kind"]))
-        return _operation(instance, standing, sites)
+        return _operation(instance, standing, sites, final)
     except InputError as error:
         no_depot = any(standing.listed["consolidation", name].empty for name in standing.networks)
         if scenario.service.unserved_cost is None or no_depot:
@@ -96,15 +96,15 @@ def operate(instance: Instance, sites: pd.DataFrame) -> Operation:
             break
         left = replace(with_demand(standing, shed.inputs), pieces=shed.pieces)
         try:
-            return replace(_operation(instance, left, sites), unserved=unserved)
+            return replace(_operation(instance, left, sites, final), unserved=unserved)
         except InputError:
             continue
     raise failure
 
 
-def priced_layout(instance: Instance, layout: Layout) -> Operation:
+def priced_layout(instance: Instance, layout: Layout, final: bool = False) -> Operation:
     """A layout that serves all of the instance's demand, as it is."""
-    priced = price_network(layout, instance.inputs, instance.fleets)
+    priced = price_network(layout, instance.inputs, instance.fleets, final=final)
     return Operation(
         instance.inputs, layout, priced, len(beyond_radius(instance, layout.terminals))
     )
@@ -127,7 +127,9 @@ def _require_tiers(standing: Instance, kinds: set[str]) -> None:
             raise InputError(f"No {NOUNS[kind]} stands, and paths.shortcuts is false.")
 
 
-def _operation(original: Instance, standing: Instance, sites: pd.DataFrame) -> Operation:
+def _operation(
+    original: Instance, standing: Instance, sites: pd.DataFrame, final: bool
+) -> Operation:
     """`standing` at work, with the statuses and the settings that `with_sites` set aside."""
     tiers = {role: table for role, table in standing.listed.items() if len(table)}
     standing = with_listed(standing, tiers, {}, keep_hubs=False)
@@ -143,5 +145,8 @@ def _operation(original: Instance, standing: Instance, sites: pd.DataFrame) -> O
         for kind, some in idle.groupby("kind")
     ]
     return replace(
-        priced_layout(standing, layout), inputs=inputs, idle=len(idle), idle_cost=float(sum(rents))
+        priced_layout(standing, layout, final),
+        inputs=inputs,
+        idle=len(idle),
+        idle_cost=float(sum(rents)),
     )

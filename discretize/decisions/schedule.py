@@ -71,7 +71,7 @@ class Ledger:
         return {site: year for year, (before, after) in steps for site in sorted(before ^ after)}
 
     def best(self) -> Schedule | None:
-        """The cheapest schedule of priced sets; of equal ones, that which changes least and last."""
+        """The cheapest schedule of priced sets. Of equal ones, it changes least and last."""
         options, today = self.options, self.options.today
         reached: dict[OpenSites, tuple[float, int, Schedule]] = {today: (0.0, 0, ())}
         for year in self.years:
