@@ -15,9 +15,9 @@ class Design:
     subregions: pd.DataFrame
     """One row a subregion: `id`, `lat`, `lon`, `area`, densities, headways and tour figures."""
     terminals: dict[tuple[str, str], Array]
-    """By kind and network: the terminals that each zone deserves (Δ times its area). It has only
-    the kinds in use, and not the hub. Consolidation terminals are on network `both`, or on `air`
-    and `ground` where only one service passes through them."""
+    """By kind and network: the terminals that each zone deserves (Δ times its area). It has the
+    kinds in use or that were weighed, and not the hub. Consolidation terminals are on network
+    `both`, or on `air` and `ground` where only one service passes through them."""
     fleets: tuple[Fleet, ...]
     """The van fleets, with their demand in each zone."""
     hub: tuple[str, float, float] | None

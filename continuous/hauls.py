@@ -1,12 +1,14 @@
 """How far parcels go on the long haul, worked out between a few hundred cells of zones."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 import pandas as pd
 
 from ..data import geo
 from ..data.inputs import Inputs, flows_between
+from ..data.places.time_zones import utc_offsets
 from ..data.terms import Array, Index
 from .subregions import PARCELS, group_mean
 
@@ -40,10 +42,15 @@ class Cells:
     reach: Array  # mean from a cell's customers (rows) to a cell's centre
     distances: Array  # mean between two cells' customers
     deferred: Array  # parcels a day between two cells
+    express: Array
     independent: bool  # whether a parcel's destination is independent of its origin
 
     def total(self, values: Array) -> Array:
-        return np.asarray(np.bincount(self.of_zone, values), float)
+        return np.asarray(np.bincount(self.of_zone, values, len(self.points)), float)
+
+    @cached_property
+    def utc_offset(self) -> Array:
+        return utc_offsets(*geo.lat_lon(self.points))
 
     def mean_distance(self) -> Array:
         """For each zone, the mean distance that its deferred parcels go."""
@@ -80,10 +87,14 @@ def make_cells(inputs: Inputs) -> Cells:
     scatter = geo.distance(points, centres[labels], radius) ** 2 + area / (2 * np.pi)
     spread = group_mean(scatter, parcels, labels)
     between = geo.distance_matrix(centres, centres, radius)
-    parts = [
-        pd.DataFrame({"flow_group": zones["flow_group"], "cell": labels, "parcels": zones[column]})
-        for column in ("deferred_pickups", "deferred")
-    ]
+
+    def flows(table: pd.DataFrame, group: str, service: str) -> Array:
+        parts = pd.DataFrame({"flow_group": zones[group], "cell": labels})
+        senders, receivers = (
+            parts.assign(parcels=zones[c]) for c in (f"{service}_pickups", service)
+        )
+        return flows_between(table, senders, receivers)
+
     return Cells(
         of_zone=labels,
         zone_points=points,
@@ -92,7 +103,8 @@ def make_cells(inputs: Inputs) -> Cells:
         points=centres,
         reach=geo.reach(between, 2 * np.pi * spread[:, None]),
         distances=np.sqrt(between**2 + WITHIN_CELL * (spread[:, None] + spread)),
-        deferred=flows_between(inputs.flows, *parts),
+        deferred=flows(inputs.flows, "flow_group", "deferred"),
+        express=flows(inputs.express_flows, "express_group", "express"),
         independent=zones["flow_group"].nunique() == 1,
     )
 

@@ -51,5 +51,6 @@ def estimate_empties(
         systematic = (cheapest_moves(surplus, distances) * distances).sum()
         random = (terminals * random_imbalance(deviation, density, round(count))).sum()
         # Independent flows on the same roads partly cancel, so they add as their squares.
-        cost += float(np.hypot(systematic, random)) * vehicle.circuity * vehicle.cost_per_distance
+        rate = vehicle.cost_per_distance + vehicle.cost_per_hour / vehicle.speed
+        cost += float(np.hypot(systematic, random)) * vehicle.circuity * rate
     return cost

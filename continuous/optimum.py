@@ -2,15 +2,18 @@
 
 import math
 from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
+from typing import NamedTuple
 
 import numpy as np
 
-from ..data.terms import SIDES, Array
+from ..data.terms import SIDES, Array, Index
 from . import minimise
 from .hauls import Cells
+from .refinements import sample
 from .refinements.blur import WIDTH, Blur
 from .refinements.outline import medians
+from .refinements.shortcuts import divert
 from .system import Densities, System, long_haul, total_cost
 
 FEW_TERMINALS = 10  # under this many, a density says little
@@ -26,23 +29,87 @@ class Surroundings:
 
     blur: Blur  # of express and deferred parcels, each delivered and picked up
     cells: Cells
+    rows: Index | slice = field(default_factory=lambda: slice(None))  # the zones that are solved
+
+
+class Optimum(NamedTuple):
+    system: System  # as finally loaded
+    densities: Densities
+    spared: Densities
+    """The terminals per unit area that each kind it does without would have had."""
 
 
 def optimise(
     system: System, counts: Mapping[str, float], surroundings: Surroundings | None = None
-) -> tuple[System, Densities]:
-    """The system as finally loaded, and its densities. `counts` fixes the number of some kinds."""
-    densities = minimise.scaled_to(system, minimise.first_guess(system), counts)
-    kinds = list(densities)
+) -> Optimum:
+    """`counts` fixes the number of some kinds."""
     if surroundings is None:
+        densities = minimise.scaled_to(system, minimise.first_guess(system), counts)
         for _ in range(2):
-            densities = minimise.improve(system, densities, kinds, counts, minimise.WIDE)
-    else:
-        system, densities = _under_own_blur(system, densities, counts, surroundings)
-        for kind in kinds:
-            system, densities, count = _best_count(system, densities, kind, counts, surroundings)
-            counts = counts if count is None else {**counts, kind: count}
-    densities = minimise.settle(system, densities, kinds, counts)
+            densities = minimise.improve(system, densities, list(densities), counts, minimise.WIDE)
+        densities = minimise.settle(system, densities, list(densities), counts)
+        return Optimum(*_with_deferred_flown(system, densities, counts), {})
+    cells = surroundings.cells
+    if (drawn := sample.draw_sample(system, cells)) is None:
+        return _refined(system, counts, surroundings)
+    rows = drawn[0]
+    among = Surroundings(surroundings.blur, sample.sampled_cells(cells, rows), rows)
+    solved, densities, spared = _refined(sample.sampled_system(system, *drawn), counts, among)
+    held = {kind: solved.count(kind, density) for kind, density in densities.items()}
+    near = sample.neighbours(cells, rows)
+    whole, densities = _look_around(*sample.extended(system, near, solved, densities), surroundings)
+    densities = minimise.scaled_to(whole, densities, held)
+    if not math.isclose(held["consolidation"], round(held["consolidation"])):
+        del held["consolidation"]  # the sample held it to no count
+    densities = minimise.improve(
+        whole, densities, ["consolidation"], held | dict(counts), minimise.CLOSE, rough=True
+    )
+    whole = _with_shortcuts(whole, densities, cells)
+    if solved.flown.any():
+        whole = replace(whole, flown=_spare_room(whole, densities["airport"]))
+    return Optimum(whole, densities, {kind: density[near] for kind, density in spared.items()})
+
+
+def _refined(system: System, counts: Mapping[str, float], surroundings: Surroundings) -> Optimum:
+    cells, fixed = surroundings.cells, counts
+    densities = minimise.scaled_to(system, minimise.first_guess(system), counts)
+    system, densities = _under_own_blur(system, densities, counts, surroundings)
+    if system.scenario.paths.shortcuts:
+        system = _with_shortcuts(system, densities, cells)
+        system, densities = _under_own_blur(system, densities, counts, surroundings, minimise.NEAR)
+    for kind in list(densities):
+        system, densities, count = _best_count(system, densities, kind, counts, surroundings)
+        counts = counts if count is None else {**counts, kind: count}
+    system = _with_shortcuts(system, densities, cells)
+    densities = minimise.settle(system, densities, list(densities), counts)
+    spared = {}
+    for kind in system.parents if system.scenario.paths.shortcuts else ():
+        if kind in fixed or (kind == "airport" and system.scenario.sites.hub != "auto"):
+            continue
+        others = {other: density for other, density in densities.items() if other != kind}
+        # Express alone needs no breakbulk while it flies, and is not given one when it does not.
+        without = system.without | {kind} | ({"breakbulk"} - set(densities))
+        leaner = _with_shortcuts(replace(system, without=without), others, cells)
+        if _with_lateness(leaner, others) < _with_lateness(system, densities):
+            spared[kind] = system.spread(kind, densities[kind])
+            system, densities = leaner, others
+    return Optimum(*_with_deferred_flown(system, densities, counts), spared)
+
+
+def _with_shortcuts(system: System, densities: Densities, cells: Cells) -> System:
+    if system.travel is None or not system.scenario.paths.shortcuts:
+        return system
+    return replace(system, diverted=divert(system, densities, cells, system.travel))
+
+
+def _with_lateness(system: System, densities: Densities) -> float:
+    days = system.diverted.days_late if system.diverted else 0.0
+    return total_cost(system, densities) + days * system.scenario.timetable.late_cost
+
+
+def _with_deferred_flown(
+    system: System, densities: Densities, counts: Mapping[str, float]
+) -> tuple[System, Densities]:
     if system.scenario.strategy != "full" or len(system.parents) < 2:
         return system, densities
     flying = replace(system, flown=_spare_room(system, densities["airport"]))
@@ -58,18 +125,22 @@ def _spare_room(system: System, airports: Array) -> Array:
     scenario = system.scenario
     flights = long_haul(system, "airport", airports, system.count("airport", airports)).work
     tours = np.stack([flights[f"long_haul_air_{side}"].tours.count for side in SIDES])
-    spare = tours * scenario.vehicles.aircraft.capacity - system.express
-    spare[spare < 1e-9 * system.express] = 0  # rounding error on full aircraft
+    spare = tours * scenario.vehicles.aircraft.capacity - system.by_air
+    spare[spare < 1e-9 * system.by_air] = 0  # rounding error on full aircraft
     room = np.minimum(system.deferred, spare / scenario.service.air_fill_factor)
     totals = (room * system.area).sum(axis=1, keepdims=True)
     return np.asarray(room * totals.min() / np.maximum(totals, 1e-300))
 
 
 def _under_own_blur(
-    system: System, densities: Densities, counts: Mapping[str, float], surroundings: Surroundings
+    system: System,
+    densities: Densities,
+    counts: Mapping[str, float],
+    surroundings: Surroundings,
+    offsets: Array = minimise.WIDE,
 ) -> tuple[System, Densities]:
     """Blur and search in turn, until the counts are those that the blur was made for."""
-    kinds, offsets = list(densities), minimise.WIDE
+    kinds = list(densities)
     for _ in range(MOST_LOOKS):
         system, before = _look_around(system, densities, surroundings)
         before = minimise.scaled_to(system, before, counts)
@@ -86,15 +157,17 @@ def _look_around(
     system: System, densities: Densities, surroundings: Surroundings
 ) -> tuple[System, Densities]:
     """Blur the demand as widely as these densities space their terminals."""
-    carried = {"airport": system.express.any(), "breakbulk": system.deferred.any()}
-    rows = {"airport": np.array([1.0, 1, 0, 0]), "breakbulk": np.array([0.0, 0, 1, 1])}
-    rows["consolidation"] = np.asarray(sum(rows[kind] * used for kind, used in carried.items()))
+    express, deferred = (
+        np.repeat(np.diag([system.express.any(), system.deferred.any()]), 2, axis=1) * 1.0
+    )
+    ground = deferred if deferred.any() else express
+    rows = {"consolidation": express + deferred, "airport": express, "breakbulk": ground}
     share, around, moved = {}, {}, {}
     for kind, density in densities.items():
-        parcels = system.flow(kind).sum(axis=0)
+        parcels = system.parcels(kind)
         seen = parcels / system.share[kind].clip(1e-30) if system.share else parcels
         for _ in range(3):  # width and density depend on each other; each pass cuts the error
-            around[kind] = surroundings.blur.around(WIDTH / np.sqrt(density))
+            around[kind] = surroundings.blur.around(WIDTH / np.sqrt(density), surroundings.rows)
             now = (rows[kind][:, None] * around[kind]).sum(axis=0)
             change = np.where(parcels > 0, now / seen.clip(1e-300), 1.0) ** (2 / 3)
             density, seen = np.maximum(density * change, system.least_density(kind)), now
@@ -107,7 +180,9 @@ def _look_around(
     system = replace(system, share=share, tilt=tilt)
     if "breakbulk" in moved:
         cells, weight = surroundings.cells, system.deferred[1] * system.area + 1e-30
-        density = cells.total(weight * moved["breakbulk"]) / cells.total(weight)
+        density = (cells.total(weight * moved["breakbulk"]) + 1e-300) / (
+            cells.total(weight) + 1e-300
+        )
         system = replace(system, hauls=cells.hauls(1 / density))
     return system, moved
 
@@ -162,7 +237,7 @@ def _with_count(
     densities = minimise.scaled_to(system, densities, {kind: count})
     if kind == "airport" or count > _most_medians(cells):  # airports go where ρ sends them
         return system, densities, count
-    parcels = system.flow(kind).sum(axis=0) * system.area
+    parcels = system.parcels(kind) * system.area
     pull = system.leaning(system.scenario.vehicles.trailer) if kind == "breakbulk" else 0.0
     found = medians(cells, parcels, math.ceil(count), pull)
     stretch = found.reach / np.average(system.reach(kind, densities[kind]), weights=parcels)

@@ -1,6 +1,7 @@
 """From zones to a continuous design, under any strategy."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -11,6 +12,7 @@ from ..data.scenario.settings import Scenario
 from ..data.terms import (
     KIND_NETWORK,
     KINDS,
+    PARENTS,
     SERVICES,
     SIDES,
     Array,
@@ -21,14 +23,14 @@ from ..data.terms import (
 from .design import Design
 from .hauls import Cells, Hauls, central_hub, make_cells
 from .long_haul_empties import estimate_empties
-from .optimum import Surroundings, optimise
+from .optimum import Optimum, Surroundings, optimise
 from .refinements.blur import Blur
 from .subregions import PARCELS, group_mean, group_zones, merge_zones
-from .system import Densities, System, blocks
+from .system import System, blocks
 from .table import subregion_table
 from .vans import van_fleets
 
-Solved = list[tuple[System, Densities]]
+Solved = list[Optimum]
 
 
 def solve_densities(inputs: Inputs) -> Design:
@@ -47,10 +49,12 @@ def solve_densities(inputs: Inputs) -> Design:
     express = (zones["express"] + zones["express_pickups"]).to_numpy()
     systems = make_systems(
         merge_zones(zones, labels),
-        scenario,
+        _on_roads(inputs),
         to_hub=group_mean(geo.reach(to_hub, area), express, labels),
         haul=group_mean(cells.mean_distance(), zones["deferred_pickups"].to_numpy(), labels),
     )
+    without, hubs = _kinds_ruled_out(inputs), max(len(inputs.hubs), scenario.sites.count.hub or 1)
+    systems = [replace(one, travel=inputs.travel, without=without, hubs=hubs) for one in systems]
     blur = Blur(points * scenario.earth_radius, area, zones[PARCELS].to_numpy().T)
     solved = solve_systems(
         systems, _fixed_counts(inputs), Surroundings(blur, cells) if refine else None
@@ -59,7 +63,9 @@ def solve_densities(inputs: Inputs) -> Design:
     if refine:
         costs["long_haul_empties"] = _empties(solved, cells, hub)
     place = merge_zones(zones, groups)[["lat", "lon", "area"]].reset_index(drop=True)
-    table = subregion_table(solved, groups if refine else np.arange(len(names)))
+    table = subregion_table(
+        [one[:2] for one in solved], groups if refine else np.arange(len(names))
+    )
     fleets = tuple(fleet for system in systems for fleet in system.fleets)
     return Design(
         subregions=pd.concat([pd.DataFrame({"id": names}), place, table], axis=1),
@@ -68,7 +74,7 @@ def solve_densities(inputs: Inputs) -> Design:
         hub=hub,
         counts=counts,
         costs=with_total(costs),
-        deferred_by_air=sum(float((s.flown[0] * s.area).sum()) for s, _ in solved),
+        deferred_by_air=sum(float((s.flown[0] * s.area).sum()) for s, _, _ in solved),
     )
 
 
@@ -109,7 +115,7 @@ def solve_systems(
         return [optimise(system, counts, surroundings) for system in systems]
     others = {kind: count for kind, count in counts.items() if kind != "consolidation"}
     free = [optimise(system, others, surroundings) for system in systems]
-    air, ground = (s.count("consolidation", densities["consolidation"]) for s, densities in free)
+    air, ground = (s.count("consolidation", densities["consolidation"]) for s, densities, _ in free)
     total = counts["consolidation"]
     first = min(max(round(total * air / (air + ground)), 1), total - 1) if total > 1 else total / 2
     return [
@@ -122,14 +128,36 @@ def summarise(solved: Solved) -> tuple[dict[str, float], dict[str, float]]:
     """Cost a day by component, and terminals by kind."""
     costs: dict[str, float] = {}
     counts = dict.fromkeys(KINDS, 0.0)
-    for system, densities in solved:
+    for system, densities, _ in solved:
         for block in blocks(system, densities):
             for name, cost in block.costs.items():
                 costs[name] = costs.get(name, 0.0) + float((cost * system.area).sum())
         for kind, density in densities.items():
             counts[kind] += system.count(kind, density)
-        counts["hub"] += "airport" in densities
+        counts["hub"] += system.hubs * ("airport" in densities)
     return costs, counts
+
+
+def _on_roads(inputs: Inputs) -> Scenario:
+    """The scenario with the circuity that the region's roads give to trucks and trailers."""
+    vehicles = inputs.scenario.vehicles
+    measured = {
+        name: getattr(vehicles, name).model_copy(update={"circuity": inputs.travel.circuity(name)})
+        for name in ("truck", "trailer")
+    }
+    return inputs.scenario.model_copy(update={"vehicles": vehicles.model_copy(update=measured)})
+
+
+def _kinds_ruled_out(inputs: Inputs) -> frozenset[str]:
+    """By a count of none, or by having nowhere to stand. Only shortcuts replace breakbulks."""
+    scenario, listed = inputs.scenario, set(inputs.sites["kind"])
+    direct = scenario.paths.shortcuts and scenario.continuous.refine
+    return frozenset(
+        kind
+        for kind in PARENTS[: 1 + direct]
+        if getattr(scenario.sites.count, kind) == 0
+        or not (scenario.sites.allow_new or kind in listed)
+    )
 
 
 def _fixed_counts(inputs: Inputs) -> dict[str, float]:
@@ -146,16 +174,18 @@ def _fixed_counts(inputs: Inputs) -> dict[str, float]:
 
 def _empties(solved: Solved, cells: Cells, hub: tuple[str, float, float] | None) -> float:
     hub_point = None if hub is None else geo.unit_vectors(*hub[1:])
-    return sum(estimate_empties(*one, cells, hub_point) for one in solved)
+    return sum(estimate_empties(*one[:2], cells, hub_point) for one in solved)
 
 
 def _deserved(solved: Solved, zones: pd.DataFrame, labels: Index) -> dict[tuple[str, str], Array]:
     """Each zone's terminals. Within a subregion they go by area, as its one density has it."""
     area = zones["area"].to_numpy()
-    terminals = {}
-    for system, densities in solved:
-        networks = [KIND_NETWORK[kind] for kind in system.parents]
-        for kind, density in densities.items():
-            network = KIND_NETWORK.get(kind, networks[0] if len(networks) == 1 else "both")
-            terminals[kind, network] = system.spread(kind, density)[labels] * area
+    terminals: dict[tuple[str, str], Array] = {}
+    for system, densities, spared in solved:
+        own = "both" if system.express.any() else "ground"
+        own = own if system.deferred.any() else "air"
+        spread = {kind: system.spread(kind, density) for kind, density in densities.items()}
+        for kind, density in (spread | spared).items():
+            role = kind, KIND_NETWORK.get(kind, own)
+            terminals[role] = terminals.get(role, 0) + density[labels] * area
     return terminals

@@ -19,19 +19,33 @@ from ..data.geo import MEAN_RADIUS
 from ..data.scenario.settings import Scenario
 from ..data.scenario.vehicles import Vehicle
 from ..data.terms import KIND_NETWORK, SIDES, Array
+from ..data.travel.travel import Travel
 from .empties import random_imbalance, rounded_deviation
 from .hauls import Hauls
 from .headways import best_pair, best_tours
 from .refinements.outline import Medians
 from .refinements.whole_vehicles import in_whole_vehicles
 from .tours import TINY, Tier, Tours, loads, tier, unmatched_distance
-from .vans import Fleet, van_work
+from .vans import Fleet, usual_way, van_work
 
 PULL = 0.4  # of the reach, by which an optimised airport is nearer the hub; tools/calibrate.py
 THINNEST = 1e-14  # density where there is no demand
 
 Densities = dict[str, Array]
 """By kind of terminal."""
+
+
+class Diverted(NamedTuple):
+    """What shortcuts leave to the hierarchy, and what they cost, by subregion."""
+
+    by_air: Array  # by side: the share of express that goes through a hub
+    by_ground: Array  # by side: the share of all parcels on a breakbulk's trucks
+    trunk: Array  # of the parcels bound for another breakbulk, the share that pass through both
+    haul: Array  # their mean distance, over that of them all
+    near_hub: Array  # 1 where trailers take the place of flights
+    cost: Array  # of the shortcuts' trailers, for each parcel picked up
+    bits: Array  # of further sorting for each
+    days_late: float  # parcel-days of express in all, where nothing flies
 
 
 @dataclass(frozen=True)
@@ -53,6 +67,11 @@ class System:
     stretch: dict[str, float] = field(default_factory=dict)
     """By kind, where terminals are few: their true reach over that of round territories."""
     breakbulk_medians: Medians | None = None
+    travel: Travel | None = None
+    diverted: Diverted | None = None
+    without: frozenset[str] = frozenset()
+    """The kinds of parent that it does without."""
+    hubs: int = 1
 
     @property
     def refine(self) -> bool:
@@ -61,8 +80,23 @@ class System:
     @property
     def parents(self) -> list[str]:
         """The kinds in use above the consolidation terminals."""
-        used = {"airport": self.express.any(), "breakbulk": self.deferred.any()}
-        return [kind for kind in used if used[kind]]
+        flies = self.express.any() and "airport" not in self.without
+        sorts = (self.deferred.any() or not flies) and "breakbulk" not in self.without
+        return ["airport"] * bool(flies) + ["breakbulk"] * bool(sorts)
+
+    @property
+    def by_air(self) -> Array:
+        """The express that goes through a hub."""
+        if "airport" in self.without:
+            return 0 * self.express
+        return self.express if self.diverted is None else self.express * self.diverted.by_air
+
+    def parcels(self, kind: str) -> Array:
+        """Those among which a kind's terminals stand, on both sides, whichever way they go."""
+        if kind == "consolidation":
+            return np.asarray((self.express + self.deferred).sum(axis=0))
+        ground = kind == "breakbulk" and self.deferred.any()
+        return np.asarray((self.deferred if ground else self.express).sum(axis=0))
 
     def leaning(self, hauler: Vehicle) -> float:
         """Optimised parents lean toward their long haul: its rate over the trucks', up to 1."""
@@ -82,7 +116,12 @@ class System:
     def flow(self, kind: str) -> Array:
         if kind == "consolidation":
             return self.express + self.deferred
-        return self.express + self.flown if kind == "airport" else self.deferred - self.flown
+        if kind == "airport":
+            return self.by_air + self.flown
+        if self.diverted is not None:
+            ground = (self.express + self.deferred) * self.diverted.by_ground
+            return np.maximum(ground - self.flown, 0)
+        return self.deferred - self.flown + self.express * ("airport" in self.without)
 
     def own(self, kind: str, density: Array) -> Array:
         """Terminals per unit of the subregion's own area (Δ)."""
@@ -139,10 +178,10 @@ def local(system: System, density: Array) -> Block:
     prices, own = scenario.terminals, system.own("consolidation", density)
     reach = system.reach("consolidation", density)
     transport, empty, waiting, classes = np.zeros((4, len(density)))
-    linehaul = reach * scenario.vehicles.van.circuity
+    linehaul = usual_way(reach, scenario, system.travel).distance
     tours = {}
     for fleet in system.fleets:
-        work = van_work(fleet, reach, scenario)
+        work = van_work(fleet, reach, scenario, system.travel)
         sides = (fleet.delivery, work.delivery), (fleet.pickup, work.pickup)
         for side, (customers, run) in zip(SIDES, sides, strict=True):
             transport += run.cost
@@ -152,13 +191,18 @@ def local(system: System, density: Array) -> Block:
         classes += work.delivery.count * work.delivery.headway
     delivered, picked_up = system.flow("consolidation")
     sorting = delivered * bits(classes / (own + TINY)) + picked_up * bits(len(system.parents))
+    costs = {}
+    if system.diverted is not None:
+        sorting += picked_up * system.diverted.bits
+        costs["long_haul_ground"] = picked_up * system.diverted.cost
     terminals = (
         own * prices.consolidation.fixed_cost
         + (delivered + picked_up) * prices.consolidation.handling_cost
         + waiting * prices.holding_cost
         + sorting * prices.sort_cost
     )
-    return Block({"local": transport, "repositioning": empty, "consolidation": terminals}, tours)
+    costs |= {"local": transport, "repositioning": empty, "consolidation": terminals}
+    return Block(costs, tours)
 
 
 def access(system: System, kind: str, children: Array, density: Array) -> Block:
@@ -175,7 +219,7 @@ def access(system: System, kind: str, children: Array, density: Array) -> Block:
         if kind == "airport":  # the mean distance to a disc, from a point off its centre
             reach = reach * (1 + system.pull**2 / 3)
     flow = system.flow(kind)
-    reserve = system.express if kind == "airport" else 0 * flow
+    reserve = system.by_air if kind == "airport" else 0 * flow
     tiers = [
         tier(
             truck,
@@ -204,7 +248,7 @@ def access(system: System, kind: str, children: Array, density: Array) -> Block:
     )
     costs = {
         f"access_{network}": out.cost + back.cost,
-        "repositioning": empty * truck.cost_per_distance,
+        "repositioning": empty * (truck.cost_per_distance + truck.cost_per_hour / truck.speed),
         kind: terminals,
     }
     return Block(costs, _by_side(f"access_{network}", tiers, [out, back]))
@@ -240,7 +284,9 @@ def _flights(system: System, density: Array, count: float) -> Block:
     aircraft, prices = scenario.vehicles.aircraft, scenario.terminals
     flow = system.flow("airport")
     # Refined, aircraft are whole and sized for express alone; deferred parcels fill what is left.
-    carried = system.express if system.refine else flow
+    express = system.by_air
+    carried = express if system.refine else flow
+    flies = 1.0 if system.diverted is None else 1 - system.diverted.near_hub
     reach = system.to_hub
     if system.refine:
         nearer = system.pull * system.reach("airport", density)
@@ -248,8 +294,8 @@ def _flights(system: System, density: Array, count: float) -> Block:
     tiers = [
         tier(
             aircraft,
-            flow=flow[side],
-            loads=loads(aircraft, carried[side], system.express[side], scenario.peak),
+            flow=flow[side] * flies,
+            loads=loads(aircraft, carried[side], express[side], scenario.peak) * flies,
             stops=system.own("airport", density),
             spacing=density,
             reach=reach,
@@ -264,8 +310,17 @@ def _flights(system: System, density: Array, count: float) -> Block:
     costs = {
         "long_haul_air": tours[0].cost + tours[1].cost,
         "airport": (flow[0] + flow[1]) * prices.holding_cost,
-        "hub": flow[1] * at_hub + prices.hub.fixed_cost / system.area.sum(),
+        "hub": flow[1] * at_hub + system.hubs * prices.hub.fixed_cost / system.area.sum(),
     }
+    if system.diverted is not None:
+        trailer = scenario.vehicles.trailer
+        run = reach * trailer.circuity * trailer.cost_per_distance + trailer.cost_per_stop
+        runs = flow.sum(axis=0) / trailer.capacity + system.own(
+            "airport", density
+        )  # half a load over
+        costs["long_haul_ground"] = (runs * run + flow.sum(axis=0) * trailer.cost_per_parcel) * (
+            1 - flies
+        )
     return Block(costs, _by_side("long_haul_air", tiers, tours))
 
 
@@ -275,6 +330,12 @@ def _trailers(system: System, density: Array, count: float) -> Block:
     headway = scenario.service.max_headway.long_haul_ground
     picked_up = system.flow("breakbulk")[1]
     flow, reach, destinations = picked_up * hauls.share, hauls.distance, count
+    if system.diverted is not None:
+        sent = system.flow("consolidation")[1] * system.diverted.trunk
+        flow, reach = (
+            np.maximum(sent - system.flown[1], 0) * hauls.share,
+            reach * system.diverted.haul,
+        )
     if system.refine:
         # A parcel that stays at its breakbulk rides no trailer; the others go that much farther.
         destinations = max(round(count, 9) - 1, 0)

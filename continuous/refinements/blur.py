@@ -9,7 +9,7 @@ import numpy as np
 from scipy import sparse
 from scipy.spatial import KDTree
 
-from ...data.terms import Array
+from ...data.terms import Array, Index
 
 WIDTH = 0.19  # in terminal spacings, 1/√Δ; from tools/calibrate.py
 CUTOFF = 3.0  # widths beyond which the Gaussian is taken as zero
@@ -27,14 +27,14 @@ class Blur:
         extent = np.ptp(positions, axis=0).max() + np.sqrt(area.sum())
         self._widths = extent / 2**12, 4 * extent
 
-    def around(self, width: Array) -> Array:
-        """Each quantity's density around each zone, at that zone's own width."""
+    def around(self, width: Array, rows: Index | slice = slice(None)) -> Array:
+        """Each quantity's density around each of these zones, at that zone's own width."""
         level = np.log2(np.clip(width, *self._widths))
         densities = np.zeros((len(self._values) - 1, len(width)))
         for power in range(int(np.floor(level.min())), int(np.ceil(level.max())) + 1):
             weight = np.maximum(1 - np.abs(level - power), 0)
             if weight.any():
-                densities += weight * self._level(power)
+                densities += weight * self._level(power)[:, rows]
         return densities
 
     def _level(self, power: int) -> Array:

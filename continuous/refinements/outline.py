@@ -55,9 +55,11 @@ def _settled(sites: Array, cells: Cells, parcels: Array, pull: float) -> tuple[A
     both_ways *= pull * weights.sum() / (both_ways.sum() + TINY)
     nearest, reach = served(sites)
     for _ in range(STEPS):
-        member = np.eye(len(sites))[(cells.points @ sites.T).argmax(axis=1)]
-        apart = geo.distance_matrix(sites, sites, cells.radius) + reach.min()
-        lanes = member.T @ both_ways @ member / apart
+        lanes = np.zeros((len(sites), len(sites)))
+        if pull:
+            member = np.eye(len(sites))[(cells.points @ sites.T).argmax(axis=1)]
+            apart = geo.distance_matrix(sites, sites, cells.radius) + reach.min()
+            lanes = member.T @ both_ways @ member / apart
         np.fill_diagonal(lanes, TINY)  # a site that nothing pulls stays
         toward = lanes @ sites
         np.add.at(toward, nearest, points * (weights / reach)[:, None])

@@ -21,6 +21,12 @@ def _time_of_day(value: Any) -> Any:
     return f"{int(found[1]):02}:{found[2]}"
 
 
+def hour_of_day(time: str) -> float:
+    """18.5 for "18:30"."""
+    hours, minutes = time.split(":")
+    return int(hours) + int(minutes) / 60
+
+
 TimeOfDay = Annotated[str, BeforeValidator(_time_of_day)]
 
 

@@ -7,6 +7,7 @@ import pandas as pd
 
 from ...data import geo
 from ...data.places.time_zones import utc_offsets
+from ...data.scenario.service import hour_of_day
 from ...data.scenario.settings import Scenario
 from ...data.terms import KINDS, PARENTS, Array, Index
 from ...data.travel.travel import Travel
@@ -72,9 +73,3 @@ def stations_of(terminals: pd.DataFrame, travel: Travel) -> Stations:
         if offsets is None
         else offsets.to_numpy(float),
     )
-
-
-def hour_of_day(time: str) -> float:
-    """18.5 for "18:30"."""
-    hours, minutes = time.split(":")
-    return int(hours) + int(minutes) / 60

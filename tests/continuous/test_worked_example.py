@@ -45,4 +45,4 @@ def test_worked_example(case):
     assert sum(costs.values()) / 1000 == pytest.approx(TOTALS[case], rel=5e-4)
     assert costs == pytest.approx({k: 1000 * v[case] for k, v in THOUSANDS.items()}, rel=0.01)
     assert counts == pytest.approx({k: v[case] for k, v in COUNTS.items()} | {"hub": 1}, rel=0.01)
-    assert sum(system.flown[0, 0] * 1e6 for system, _ in solved) == pytest.approx(FLOWN[case])
+    assert sum(system.flown[0, 0] * 1e6 for system, *_ in solved) == pytest.approx(FLOWN[case])
