@@ -9,12 +9,12 @@ import pandas as pd
 from ...data import geo
 from ...data.inputs import flows_between
 from ...data.places.time_zones import utc_offsets
+from ...data.scenario.service import hour_of_day
 from ...data.scenario.settings import Scenario
 from ...data.scenario.vehicles import Vehicle
 from ...data.terms import SERVICES, Array, Index
 from ...data.travel.travel import Legs, Travel
 from ..operations.clock import DAY, promised_days
-from ..operations.stations import hour_of_day
 from .instance import Instance, places
 from .tiers import Placed
 from .truck_costs import run_cost

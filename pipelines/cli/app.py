@@ -21,6 +21,7 @@ from .options import (
     Settings,
     Workers,
 )
+from .roadmap import roadmap
 from .streams import guarded_streams
 
 app = typer.Typer(
@@ -120,7 +121,14 @@ def compare(
         bool, typer.Option("--continuous-only", help="Skip siting, for wide sweeps.")
     ] = False,
     sensitivity: Annotated[
-        bool, typer.Option("--sensitivity", help="Rank the cost inputs by what ±20% does.")
+        bool,
+        typer.Option(
+            "--sensitivity",
+            help="Plan again with each cost input ±20%: what matters, and which decisions hold.",
+        ),
+    ] = False,
+    outages: Annotated[
+        bool, typer.Option("--outages", help="Take each terminal out in turn: outages.csv.")
     ] = False,
     stress: Annotated[
         bool | None,
@@ -142,9 +150,14 @@ def compare(
     from ..compare.scenarios import Options
     from .compare import compare
 
-    options = Options(continuous_only, sensitivity, stress, keep or [], sitings, workers, scheduler)
+    options = Options(
+        continuous_only, sensitivity, stress, keep or [], sitings, workers, scheduler, outages
+    )
     files, settings = scenarios or [], settings or []
     sys.exit(compare(files, demand, settings, vary or [], merge or [], options, out, as_json))
+
+
+app.command()(roadmap)
 
 
 @app.command()

@@ -1,16 +1,21 @@
 """The closing summary: one screen of text, or the same as JSON."""
 
+import json
 import math
+import textwrap
 from dataclasses import asdict
 from pathlib import Path
 from typing import Any
 
 from ...data.terms import COMPONENTS
 from ...data.wording import counted
+from ...discretize.decisions.sentences import change_sentences, full_sentence
 from ...discretize.network import Network
 from ...validate.audit.accuracy import few_terminals
 from ...validate.result import Validation
 from ..report.inputs import cost_rates
+
+LABEL, WIDTH = 11, 100  # characters
 
 
 def summary_values(network: Network, validation: Validation | None, folder: Path) -> dict[str, Any]:
@@ -29,6 +34,7 @@ def summary_values(network: Network, validation: Validation | None, folder: Path
         "service": network.service,
         "unserved": network.unserved,
         "appraisal": network.appraisal,
+        "changes": json.loads(network.changes.to_json(orient="records")),
         "warnings": [*network.warnings, *(validation.warnings if validation else ())],
     }
     if validation is None:
@@ -55,6 +61,8 @@ def summary_text(network: Network, validation: Validation | None, folder: Path) 
         f"{values['cost_per_parcel']:,.2f} a parcel, strategy {scenario.strategy}"
         + _default_rates(network),
         *_service(network),
+        *_labelled("Changes", change_sentences(network)),
+        *_labelled("Capacity", [full] if (full := full_sentence(network)) else []),
         "",
         *_cost_table(values["costs"], f"{money} a day"),
         *_few_terminals(network),
@@ -65,6 +73,11 @@ def summary_text(network: Network, validation: Validation | None, folder: Path) 
     if values["warnings"]:
         lines.append(f"Warnings   {len(values['warnings'])}, shown above and in the report")
     return "\n".join([*lines, f"Files      {folder}; open {folder / 'report.html'}"])
+
+
+def _labelled(label: str, sentences: list[str]) -> list[str]:
+    lines = [line for text in sentences for line in textwrap.wrap(text, WIDTH - LABEL)]
+    return [(label if row == 0 else "").ljust(LABEL) + line for row, line in enumerate(lines)]
 
 
 def _default_rates(network: Network) -> str:
