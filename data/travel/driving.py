@@ -8,6 +8,7 @@ journey's length d:
 The default `speed` is the mean over USUAL_KM. A `speed` that the user sets holds at every length.
 """
 
+import math
 from dataclasses import dataclass
 from functools import cache
 
@@ -42,7 +43,7 @@ class Driving:
     def is_set(self, key: str) -> bool:
         """Whether the user has changed one of the vehicle's settings."""
         defaults = _default_vehicles(self.scenario.distance_unit, self.scenario.model)
-        return not np.isclose(getattr(self.settings, key), defaults[self.vehicle][key], 1e-9, 0)
+        return not math.isclose(getattr(self.settings, key), defaults[self.vehicle][key])
 
     def off_map(self, straight: Array) -> Array:
         """The length of a journey, judged from its straight line alone."""

@@ -71,11 +71,12 @@ class Routes(NamedTuple):
 
 
 class Snapped(NamedTuple):
-    """Places on the roads. The first three are an `Access`."""
+    """Places on the roads. The first four are an `Access`."""
 
     link: arcs.Numbers
     share: np.ndarray[tuple[int, ...], np.dtype[np.float32]]
     length: Whole
+    span: arcs.Numbers
     degrees: Array
     points: Array
     gap_km: Array  # to the nearest road
@@ -83,7 +84,33 @@ class Snapped(NamedTuple):
 
     @property
     def access(self) -> Access:
-        return Access(self.link, self.share, self.length)
+        return Access(self.link, self.share, self.length, self.span)
+
+
+class Pairs(NamedTuple):
+    """Journeys, each from a row of `starts` to a row of `ends`."""
+
+    rows: Index
+    starts: Snapped
+    columns: Index
+    ends: Snapped
+    straight_km: Array
+
+    @classmethod
+    def of(cls, origins: tuple[Index, Snapped], destinations: tuple[Index, Snapped]) -> "Pairs":
+        (rows, starts), (columns, ends) = origins, destinations
+        chords = starts.points.take(rows, 0) - ends.points.take(columns, 0)
+        straight = geo.arc(np.sqrt(np.einsum("ij,ij->i", chords, chords)), EARTH_RADIUS_KM)
+        return cls(rows, starts, columns, ends, straight)
+
+    @property
+    def forward(self) -> bool:
+        return len(self.starts.link) <= len(self.ends.link)
+
+
+def _likely(straight_km: Array) -> Whole:
+    """A length that few routes exceed. Those that do are sought again."""
+    return (1500 * straight_km + 30_000).astype(np.int64) << SHIFT
 
 
 def place_keys(points: Array) -> Whole:
@@ -109,26 +136,21 @@ class Router:
 
     def between(self, origins: Whole, destinations: Whole, thin: bool = False) -> Routes:
         """Routes between places in the same row, given by their keys."""
-        (rows, starts), (columns, ends) = self.places(origins), self.places(destinations)
-        forward = len(starts.link) <= len(ends.link)
-        groups, targets = (rows, columns) if forward else (columns, rows)
-        order = np.argsort(groups, kind="stable")
-        sizes = np.bincount(groups)
-        each, stops = np.arange(len(sizes)), np.cumsum(sizes)
-        blocks = np.stack([each, each + 1, stops - sizes, stops], axis=1)
-        found = np.empty((2, len(order)), np.int64)
-        found[:, order] = self._search(starts, ends, blocks, targets[order], forward)
-        return self._routes(found, starts, rows, ends, columns, thin)
+        pairs = Pairs.of(self.places(origins), self.places(destinations))
+        limits = _likely(pairs.straight_km)
+        return self._routes(pairs, *self._by_place(pairs, np.arange(len(limits)), limits), thin)
 
     def matrix(self, origins: Whole, destinations: Whole, thin: bool = False) -> Routes:
         """Routes from every origin to every destination, row after row."""
-        (rows, starts), (columns, ends) = self.places(origins), self.places(destinations)
-        forward = len(starts.link) <= len(ends.link)
-        few, many = sorted([len(starts.link), len(ends.link)])
-        found = self._search(starts, ends, np.array([[0, few, 0, many]]), np.arange(many), forward)
+        rows, starts = self.places(origins)
+        columns, ends = (rows, starts) if origins is destinations else self.places(destinations)
         rows, columns = np.repeat(rows, len(columns)), np.tile(columns, len(rows))
-        cells = rows * many + columns if forward else columns * many + rows
-        return self._routes(found.take(cells, axis=1), starts, rows, ends, columns, thin)
+        pairs = Pairs.of((rows, starts), (columns, ends))
+        few, many = sorted([len(starts.link), len(ends.link)])
+        limit = _likely(pairs.straight_km.max(initial=0, keepdims=True))
+        found = self._search(pairs, np.array([[0, few, 0, many, *limit]]), np.arange(many))
+        cells = rows * many + columns if pairs.forward else columns * many + rows
+        return self._routes(pairs, found.take(cells, axis=1), limit, thin)
 
     def steps(self, origins: Whole, destinations: Whole) -> list[Whole]:
         """Each route's rows of a node and the link that leads to it, which is -1 for the first."""
@@ -184,26 +206,38 @@ class Router:
         length = np.rint(metres * trust.joining_effort).astype(np.int64) << SHIFT
         length |= np.rint(metres).astype(np.int64)
         link = np.where(usable, link, -1).astype(np.int32)
-        # A place within a few centimetres of a junction is at it, whichever way its streets run.
-        span = (self.graph.length[link] & LOW_BITS) + 1
-        share = np.where(np.minimum(share, 1 - share) * span < 0.5, np.rint(share), share)
-        return Snapped(link, share.astype(np.float32), length, degrees, points, gap, offshore)
+        # A place within half a metre of a junction is at it, whichever way its streets run.
+        along = np.minimum(share, 1 - share) * (self.graph.length[link] & LOW_BITS)
+        share = np.where(along < 0.5, np.rint(share), share).astype(np.float32)
+        highest = link.max(axis=1)
+        span = np.stack([np.where(usable, link, highest[:, None]).min(axis=1), highest], axis=1)
+        return Snapped(link, share, length, span, degrees, points, gap, offshore)
 
-    def _search(
-        self, starts: Snapped, ends: Snapped, blocks: Whole, targets: Index, forward: bool
-    ) -> Whole:
-        one, other, way = (starts, ends, arcs.UP) if forward else (ends, starts, arcs.DOWN)
+    def _by_place(self, pairs: Pairs, chosen: Index, limits: Whole) -> tuple[Whole, Whole]:
+        """Search once for each place at the end that has fewer. Gives the limits used too."""
+        sides = pairs.rows[chosen], pairs.columns[chosen]
+        groups, targets = sides if pairs.forward else sides[::-1]
+        order = np.argsort(groups, kind="stable")
+        begins = np.flatnonzero(np.diff(groups[order], prepend=-1))
+        places, stops = groups[order[begins]], np.append(begins, len(order))[1:]
+        limit = np.maximum.reduceat(limits[order], begins)
+        blocks = np.stack([places, places + 1, begins, stops, limit], axis=1)
+        found, used = np.empty((2, len(order)), np.int64), np.empty(len(order), np.int64)
+        found[:, order] = self._search(pairs, blocks, targets[order])
+        used[order] = limit.repeat(stops - begins)
+        return found, used
+
+    def _search(self, pairs: Pairs, blocks: Whole, targets: Index) -> Whole:
+        sides = pairs.starts.access, pairs.ends.access
+        (one, other), way = (sides, arcs.UP) if pairs.forward else (sides[::-1], arcs.DOWN)
         with self._busy:
-            return search(
-                self.graph, self._first, one.access, other.access, blocks, targets, way, self._notes
-            )
+            return search(self.graph, self._first, one, other, blocks, targets, way, self._notes)
 
-    def _routes(
-        self, found: Whole, starts: Snapped, rows: Index, ends: Snapped, columns: Index, thin: bool
-    ) -> Routes:
+    def _routes(self, pairs: Pairs, found: Whole, limits: Whole, thin: bool) -> Routes:
+        if len(unsure := np.flatnonzero(found[0] > limits)):
+            found[:, unsure] = self._by_place(pairs, unsure, found[0, unsure])[0]
         trust, (length, sea) = self.trust, found
-        chords = starts.points.take(rows, 0) - ends.points.take(columns, 0)
-        straight = geo.arc(np.sqrt(np.einsum("ij,ij->i", chords, chords)), EARTH_RADIUS_KM)
+        rows, starts, columns, ends, straight = pairs
         sea_km, boardings = (sea >> SHIFT) / 1000, (sea & LOW_BITS).astype(float)
         effort = (length >> SHIFT) / 1000 - arcs.SEA_EFFORT * sea_km
         effort -= arcs.BOARDING_EFFORT / 1000 * boardings

@@ -20,6 +20,7 @@ class Access(NamedTuple):
     link: Numbers  # -1 where there is none
     share: NDArray[np.float32]  # of the way from the link's low end
     length: Whole  # from the place to that point
+    span: Numbers  # the least and greatest `link`, to tell at a glance that two places share none
 
 
 class Scratch(NamedTuple):
@@ -53,7 +54,8 @@ def search(
 ) -> Whole:
     """The length and sea passage (two rows) of every route in some blocks, one after another.
 
-    A block is a range of `starts` and a range of `targets`, which are rows of `ends`. With `way`
+    A block is a range of `starts`, a range of `targets`, which are rows of `ends`, and a limit.
+    Longer arcs are ignored, so only a route within the limit is sure to be the best. With `way`
     DOWN, the routes lead from the ends to the starts.
     """
     above, below = notes
@@ -62,27 +64,31 @@ def search(
         total += (block[1] - block[0]) * (block[3] - block[2])
     found, at = np.empty((2, total), np.int64), 0
     for block in blocks:
-        places = targets[block[2] : block[3]]
-        size = _ancestors(graph, first, ends, places, BOTH - way, below)
-        stops, sources, lengths, arcs = _descent(graph, first, size, BOTH - way, below)
+        places, limit = targets[block[2] : block[3]], block[4]
+        size = _ancestors(graph, first, ends, places, BOTH - way, limit, below)
+        stops, sources, lengths, arcs = _descent(graph, first, size, BOTH - way, limit, below)
         exits, rests = _exits(graph, ends, places, BOTH - way, below)
         for start in range(block[0], block[1]):
             for slot in range(size):
                 below.length[slot] = UNREACHED
-            for slot in range(_climb(graph, first, starts, start, way, above)):
+            for slot in range(_climb(graph, first, starts, start, way, limit, above)):
                 node = above.order[slot]
                 above.slot[node], shared = -1, below.slot[node]
                 if shared >= 0:
                     below.length[shared], below.sea[shared] = above.length[slot], above.sea[slot]
             _sweep(graph.sea, stops, sources, lengths, arcs, below.length, below.sea)
+            lowest, highest = starts.span[start, 0], starts.span[start, 1]
             for row in range(len(places)):
                 least, sea = UNREACHED, 0
                 for column in range(exits.shape[1]):
                     last = exits[row, column]
                     if last >= 0 and below.length[last] + rests[row, column] < least:
                         least, sea = below.length[last] + rests[row, column], below.sea[last]
-                along = _along_one_link(graph, starts, start, ends, places[row], way)
-                found[0, at], found[1, at] = min(along, least), 0 if along <= least else sea
+                end = places[row]
+                if ends.span[end, 0] <= highest and ends.span[end, 1] >= lowest:
+                    along = _along_one_link(graph, starts, start, ends, end, way)
+                    least, sea = min(along, least), 0 if along <= least else sea
+                found[0, at], found[1, at] = least, sea
                 at += 1
         for slot in range(size):
             below.slot[below.order[slot]] = -1
@@ -103,8 +109,8 @@ def trace(
     steps, stops = [(0, 0) for _ in range(0)], np.zeros(len(pairs), np.int64)
     for row in range(len(pairs)):
         start, end = pairs[row, 0], pairs[row, 1]
-        risen = _climb(graph, first, starts, start, np.int64(UP), above)
-        fallen = _climb(graph, first, ends, end, np.int64(DOWN), below)
+        risen = _climb(graph, first, starts, start, np.int64(UP), np.int64(UNREACHED), above)
+        fallen = _climb(graph, first, ends, end, np.int64(DOWN), np.int64(UNREACHED), below)
         least, top = _along_one_link(graph, starts, start, ends, end, np.int64(UP)), -1
         for slot in range(risen):
             other = below.slot[above.order[slot]]
@@ -136,11 +142,17 @@ def trace(
 
 @compiled()
 def _ancestors(
-    graph: Graph, first: Numbers, access: Access, places: Whole, way: int, notes: Scratch
+    graph: Graph,
+    first: Numbers,
+    access: Access,
+    places: Whole,
+    way: int,
+    limit: int,
+    notes: Scratch,
 ) -> int:
     """Give a slot to every node above the places, each after all that are above it."""
     slot, order, cursor, stack = notes.slot, notes.order, notes.cursor, notes.stack
-    high, ways, size = graph.high, graph.way, 0
+    high, ways, lengths, size = graph.high, graph.way, graph.length, 0
     for place in places:
         for column in range(2 * access.link.shape[1]):
             link = access.link[place, column // 2]
@@ -150,7 +162,9 @@ def _ancestors(
             depth, stack[0], cursor[0], slot[root] = 0, root, first[root], -2
             while depth >= 0:
                 node, arc = stack[depth], cursor[depth]
-                while arc < first[node + 1] and not (ways[arc] & way and slot[high[arc]] == -1):
+                while arc < first[node + 1] and not (
+                    slot[high[arc]] == -1 and ways[arc] & way and lengths[arc] <= limit
+                ):
                     arc += 1
                 if arc < first[node + 1]:
                     cursor[depth], depth, node = arc + 1, depth + 1, high[arc]
@@ -181,12 +195,12 @@ def _exits(
 
 @compiled()
 def _climb(
-    graph: Graph, first: Numbers, access: Access, place: int, way: int, notes: Scratch
+    graph: Graph, first: Numbers, access: Access, place: int, way: int, limit: int, notes: Scratch
 ) -> int:
     """The best upward way from a place to each node above it. Gives the number of slots used."""
     places = np.empty(1, np.int64)
     places[0] = place
-    size = _ancestors(graph, first, access, places, way, notes)
+    size = _ancestors(graph, first, access, places, way, limit, notes)
     length, sea, previous, slots = notes.length, notes.sea, notes.previous, notes.slot
     for slot in range(size):
         length[slot], sea[slot], previous[slot] = UNREACHED, 0, -1
@@ -198,7 +212,7 @@ def _climb(
     for slot in range(size - 1, -1, -1):
         node = notes.order[slot]
         for arc in range(first[node], first[node + 1]):
-            if graph.way[arc] & way:
+            if graph.way[arc] & way and graph.length[arc] <= limit:
                 upper, further = slots[graph.high[arc]], length[slot] + graph.length[arc]
                 if further < length[upper]:
                     length[upper], previous[upper] = further, node
@@ -208,7 +222,7 @@ def _climb(
 
 @compiled()
 def _descent(
-    graph: Graph, first: Numbers, size: int, way: int, notes: Scratch
+    graph: Graph, first: Numbers, size: int, way: int, limit: int, notes: Scratch
 ) -> tuple[Numbers, Numbers, Whole, Numbers]:
     """The arcs into each slot, side by side in memory: the sweep reads them for every origin."""
     most = 0
@@ -219,7 +233,7 @@ def _descent(
     for slot in range(size):
         node = notes.order[slot]
         for arc in range(first[node], first[node + 1]):
-            if graph.way[arc] & way:
+            if graph.way[arc] & way and graph.length[arc] <= limit:
                 sources[at], lengths[at] = notes.slot[graph.high[arc]], graph.length[arc]
                 arcs[at], at = arc, at + 1
         stops[slot] = at
@@ -248,7 +262,7 @@ def _sweep(
         begin = stops[slot]
 
 
-@compiled(inline="always")
+@compiled()
 def _along_one_link(
     graph: Graph, starts: Access, start: int, ends: Access, end: int, way: int
 ) -> int:
