@@ -20,10 +20,9 @@ MOST_NAMED = 6
 
 def crossings_taken(router: Router, origins: Whole, destinations: Whole) -> list[Array]:
     """Both ends of every crossing on these journeys, as often as it is taken."""
-    taken = []
-    for steps in router.steps(origins, destinations):
-        afloat = np.flatnonzero(router.graph.kind[steps[1:, 1]] == SEA)
-        taken += [router.points[steps[at : at + 2, 0]] for at in afloat]
+    steps = router.steps(origins, destinations)
+    landed = np.flatnonzero((steps.link >= 0) & (router.graph.kind[steps.link] == SEA))
+    taken = list(router.points[steps.node[np.stack([landed - 1, landed], axis=1)]])
     rows, places = router.places(np.concatenate([origins, destinations]))
     rows = rows[places.offshore[rows]]
     landings = router.feet(places.link[rows, 0], places.share[rows, 0].astype(float))

@@ -1,40 +1,48 @@
 """Roads as lines for a map. Each is an array of unit vectors."""
 
+from itertools import pairwise
+
 import numpy as np
 import shapely
 
 from .. import geo
-from ..terms import Array, Index
+from ..terms import Array, Index, Mask
 from .graph import MICRO, ROAD, Whole
 from .router import Router, place_keys
 
 MOST_LINKS = 4_000  # a region with fewer shows them all
-JOURNEYS = 6_000
+JOURNEYS = 1_500
 MOST_CORNERS = 15_000
 FINEST = 1 / 2_000  # of the map's height: smaller bends are left out
 
 
-def ways(router: Router, origins: Whole, destinations: Whole) -> list[Array]:
-    """The places between the ends of each route, from where it joins a road to where it leaves."""
-    found = [steps[:, 0] for steps in router.steps(origins, destinations)]
-    joins = _joins(router, origins, np.array([way[0] if len(way) else -1 for way in found]))
-    leaves = _joins(router, destinations, np.array([way[-1] if len(way) else -1 for way in found]))
-    return [
-        np.vstack([join, router.points[way], leave])
-        for join, way, leave in zip(joins, found, leaves, strict=True)
-    ]
+def ways(router: Router, origins: Array, destinations: Array, mapped: Mask) -> list[Array]:
+    """The places along each route, its ends included. One that is not `mapped` has only those."""
+    starts, ends = place_keys(origins[mapped]), place_keys(destinations[mapped])
+    steps = router.steps(starts, ends)
+    passed, nodes = np.diff(steps.stops, prepend=0), np.append(steps.node, -1)
+    joins = _joins(router, starts, np.where(passed, nodes[steps.stops - passed], -1))
+    leaves = _joins(router, ends, np.where(passed, nodes[steps.stops - 1], -1))
+    every, driven = np.arange(len(origins)), np.flatnonzero(mapped)
+    route = np.concatenate([every, driven, driven.repeat(passed), driven, every])
+    points = np.concatenate([origins, joins, router.points[steps.node], leaves, destinations])
+    return _cut(points[np.argsort(route, kind="stable")], np.bincount(route))
 
 
 def main_roads(router: Router, bounds: tuple[float, ...]) -> list[Array]:
     """The roads within some bounds. A map has no classes, so the main ones are the most used."""
     graph, (west, south, east, north) = router.graph, bounds
-    lat, eastward = graph.lat / MICRO, (graph.lon / MICRO - west) % 360
+    lat, eastward = graph.lat / MICRO, graph.lon / MICRO - west
+    eastward[eastward < 0] += 360
     inside = (lat >= south) & (lat <= north) & (eastward <= ((east - west) % 360 or 360))
-    shown = (graph.kind == ROAD) & inside[graph.low] & inside[graph.high]
-    links = np.flatnonzero(shown)
+
+    def shown(links: Index) -> Index:
+        links = links[inside[graph.low[links]]]
+        return np.asarray(links[(graph.kind[links] == ROAD) & inside[graph.high[links]]])
+
+    links = shown(router.links)
     if len(links) > MOST_LINKS:
-        links = _most_used(router, graph.low[links])
-        links = links[shown[links]]
+        links = shown(_most_used(router, graph.low[links]))
     ends = np.unique(np.sort([graph.low[links], graph.high[links]], axis=0).T, axis=0)
     if not len(ends):
         return []
@@ -48,15 +56,19 @@ def main_roads(router: Router, bounds: tuple[float, ...]) -> list[Array]:
         tolerance *= 2
     corners = shapely.get_coordinates(lines)
     points = geo.unit_vectors(corners[:, 1], corners[:, 0] + west)
-    return np.split(points, np.cumsum(shapely.get_num_coordinates(lines)))[:-1]
+    return _cut(points, shapely.get_num_coordinates(lines))
+
+
+def _cut(points: Array, sizes: Index) -> list[Array]:
+    return [points[start:stop] for start, stop in pairwise([0, *np.cumsum(sizes).tolist()])]
 
 
 def _most_used(router: Router, nodes: Index) -> Index:
-    """The links that several of many journeys take, between junctions drawn at random."""
-    keys = place_keys(router.points[np.random.default_rng(0).choice(nodes, (2, JOURNEYS))])
-    taken = np.concatenate([steps[1:, 1] for steps in router.steps(keys[0], keys[1])])
-    links, journeys = np.unique(taken, return_counts=True)
-    return np.asarray(links[journeys >= 3], np.intp)
+    """The links that more than two of many journeys take, between junctions drawn at random."""
+    keys = place_keys(router.points[np.random.default_rng(0).choice(nodes, JOURNEYS)])
+    taken = router.steps(keys, np.roll(keys, 1)).link
+    links, journeys = np.unique(taken[taken >= 0], return_counts=True)
+    return np.asarray(links[journeys > 2], np.intp)
 
 
 def _joins(router: Router, keys: Whole, nodes: Index) -> Array:

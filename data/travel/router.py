@@ -13,6 +13,7 @@ from ..scenario.settings import EARTH_RADIUS_KM
 from ..terms import Array, Index, Mask
 from . import graph as arcs
 from .graph import LOW_BITS, MICRO, SHIFT, Graph, Whole, read_graph
+from .memory import Memory
 from .search import Access, scratch, search, trace
 from .snapping import link_tree, nearest_links
 from .water import BRIDGED_KM, widest_water
@@ -22,6 +23,7 @@ OFFSHORE_KM = 5.0  # of water between a place and every road near it
 UNMAPPED_KM = 100.0  # a track is no road: it counts as one that lies this far off
 WATER_SHARE = 0.05  # of a long journey: narrower water is skirted at no great cost
 NEAR_CROSSING_KM = 50.0  # up to here, the water test can tell whether a crossing is needless
+MOST_RECALLED = 50_000  # journeys in one question: more would push the others from memory
 REMEMBERED = range(1_000, 1_500_000)  # places: fewer are snapped faster than they are filed
 
 
@@ -108,6 +110,14 @@ class Pairs(NamedTuple):
         return len(self.starts.link) <= len(self.ends.link)
 
 
+class Steps(NamedTuple):
+    """Several routes, one after another. One that stays on a single link has no step."""
+
+    node: Whole
+    link: Whole  # that leads to the node: -1 for a route's first
+    stops: Whole  # where each route ends
+
+
 def _likely(straight_km: Array) -> Whole:
     """A length that few routes exceed. Those that do are sought again."""
     return (1500 * straight_km + 30_000).astype(np.int64) << SHIFT
@@ -129,21 +139,42 @@ class Router:
         self.points = geo.unit_vectors(graph.lat / MICRO, graph.lon / MICRO)
         leaving = np.bincount(graph.low, minlength=len(graph.lat))
         self._first = np.append(0, np.cumsum(leaving)).astype(np.int32)
-        self._links = np.flatnonzero(graph.kind <= arcs.TRACK)
-        self._tree = link_tree(self.points, graph.low[self._links], graph.high[self._links])
+        self.links = np.flatnonzero(graph.kind <= arcs.TRACK)
+        self._tree = link_tree(self.points, graph.low[self.links], graph.high[self.links])
         self._notes, self._busy = (scratch(len(graph.lat)), scratch(len(graph.lat))), Lock()
+        self._memories = {thin: Memory(len(Routes._fields)) for thin in (False, True)}
         self._known = pd.Index([], dtype=np.int64), self._snap(np.zeros(0, np.int64))
 
     def between(self, origins: Whole, destinations: Whole, thin: bool = False) -> Routes:
         """Routes between places in the same row, given by their keys."""
+        if len(origins) > MOST_RECALLED:
+            return self._between(origins, destinations, thin)
+        memory = self._memories[thin]
+        known, figures = memory.recall(origins, destinations)
+        if len(new := np.flatnonzero(~known)):
+            figures[new] = np.column_stack(self._between(origins[new], destinations[new], thin))
+            memory.keep(origins[new], destinations[new], figures[new])
+        return Routes(*figures.T.copy())
+
+    def matrix(self, origins: Whole, destinations: Whole, thin: bool = False) -> Routes:
+        """Routes from every origin to every destination, row after row."""
+        if len(origins) * len(destinations) > MOST_RECALLED:
+            return self._matrix(origins, destinations, thin)
+        pairs = origins.repeat(len(destinations)), np.tile(destinations, len(origins))
+        memory = self._memories[thin]
+        if (~memory.recall(*pairs)[0]).sum() <= len(pairs[0]) // 4:
+            return self.between(*pairs, thin)
+        routes = self._matrix(origins, destinations, thin)
+        memory.keep(*pairs, np.column_stack(routes))
+        return routes
+
+    def _between(self, origins: Whole, destinations: Whole, thin: bool) -> Routes:
         pairs = Pairs.of(self.places(origins), self.places(destinations))
         limits = _likely(pairs.straight_km)
         return self._routes(pairs, *self._by_place(pairs, np.arange(len(limits)), limits), thin)
 
-    def matrix(self, origins: Whole, destinations: Whole, thin: bool = False) -> Routes:
-        """Routes from every origin to every destination, row after row."""
-        rows, starts = self.places(origins)
-        columns, ends = (rows, starts) if origins is destinations else self.places(destinations)
+    def _matrix(self, origins: Whole, destinations: Whole, thin: bool) -> Routes:
+        (rows, starts), (columns, ends) = self.places(origins), self.places(destinations)
         rows, columns = np.repeat(rows, len(columns)), np.tile(columns, len(rows))
         pairs = Pairs.of((rows, starts), (columns, ends))
         few, many = sorted([len(starts.link), len(ends.link)])
@@ -152,15 +183,15 @@ class Router:
         cells = rows * many + columns if pairs.forward else columns * many + rows
         return self._routes(pairs, found.take(cells, axis=1), limit, thin)
 
-    def steps(self, origins: Whole, destinations: Whole) -> list[Whole]:
-        """Each route's rows of a node and the link that leads to it, which is -1 for the first."""
+    def steps(self, origins: Whole, destinations: Whole) -> Steps:
+        """The nodes that each route passes."""
         (rows, starts), (columns, ends) = self.places(origins), self.places(destinations)
         pairs = np.stack([rows, columns], axis=1)
         with self._busy:
             steps, stops = trace(
                 self.graph, self._first, starts.access, ends.access, pairs, self._notes
             )
-        return np.split(steps, stops)[:-1]
+        return Steps(steps[:, 0], steps[:, 1], stops)
 
     def places(self, keys: Whole) -> tuple[Index, Snapped]:
         """The distinct places among some keys, and the row of each key."""
@@ -188,7 +219,7 @@ class Router:
         degrees, trust = key_degrees(keys), self.trust
         points = geo.unit_vectors(*degrees.T)
         near, share = nearest_links(self._tree, points, NEAR_LINKS)
-        link = self._links[near]
+        link = self.links[near]
         feet = self.feet(link, share)
         gaps = geo.distance(points[:, None], feet, EARTH_RADIUS_KM)
         water, far = np.zeros(gaps.shape), gaps > BRIDGED_KM

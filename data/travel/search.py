@@ -90,8 +90,7 @@ def search(
                     least, sea = min(along, least), 0 if along <= least else sea
                 found[0, at], found[1, at] = least, sea
                 at += 1
-        for slot in range(size):
-            below.slot[below.order[slot]] = -1
+        _release(below, size)
     return found
 
 
@@ -106,7 +105,9 @@ def trace(
 ) -> tuple[Whole, Whole]:
     """The nodes of each pair's route, each with the link that leads to it; and where each ends."""
     above, below = notes
-    steps, stops = [(0, 0) for _ in range(0)], np.zeros(len(pairs), np.int64)
+    # No comprehension here: after one, numba drops stores into a tuple's arrays as dead code.
+    steps, stops = [(0, 0)], np.zeros(len(pairs), np.int64)
+    steps.pop()
     for row in range(len(pairs)):
         start, end = pairs[row, 0], pairs[row, 1]
         risen = _climb(graph, first, starts, start, np.int64(UP), np.int64(UNREACHED), above)
@@ -130,14 +131,18 @@ def trace(
                 else:
                     steps.append((ahead.pop(), arc))
         stops[row] = len(steps)
-        for slot in range(risen):
-            above.slot[above.order[slot]] = -1
-        for slot in range(fallen):
-            below.slot[below.order[slot]] = -1
+        _release(above, risen)
+        _release(below, fallen)
     table = np.empty((len(steps), 2), np.int64)
     for row, (node, arc) in enumerate(steps):
         table[row, 0], table[row, 1] = node, arc
     return table, stops
+
+
+@compiled()
+def _release(notes: Scratch, size: int) -> None:
+    for slot in range(size):
+        notes.slot[notes.order[slot]] = -1
 
 
 @compiled()

@@ -90,24 +90,19 @@ class Travel:
 
     def ways(self, origins: Array, destinations: Array, vehicle: str) -> list[Array]:
         """The places along each journey of `between`, its ends included, for drawing."""
-        ways = list(np.stack([origins, destinations], axis=1))
-        if (survey := self._survey(vehicle)) is None or not ways:
-            return ways
+        if (survey := self._survey(vehicle)) is None or not len(origins):
+            return list(np.stack([origins, destinations], axis=1))
         router, starts, ends = self.roads.router, place_keys(origins), place_keys(destinations)
-        mapped = np.flatnonzero(router.between(starts, ends, survey.thin).weight >= 0.5)
-        for row, way in zip(
-            mapped, drawing.ways(router, starts[mapped], ends[mapped]), strict=True
-        ):
-            ways[row] = np.concatenate([ways[row][:1], way, ways[row][1:]])
-        return ways
+        mapped = router.between(starts, ends, survey.thin).weight >= 0.5
+        return drawing.ways(router, origins, destinations, mapped)
 
     def main_roads(self) -> list[Array]:
         """The places along each of the region's main roads, for a base map."""
         survey = self.roads.survey
         return [] if survey is None else drawing.main_roads(self.roads.router, survey.bounds)
 
-    def remarks(self, origins: Array, destinations: Array, vehicle: str) -> list[str]:
-        """Warnings on these journeys of a finished plan, such as the sea crossings they take."""
+    def crossings(self, origins: Array, destinations: Array, vehicle: str) -> list[Array]:
+        """Both ends of each sea crossing on these journeys, as often as it is taken."""
         if (survey := self._survey(vehicle)) is None or not len(origins):
             return []
         origins, destinations = np.broadcast_arrays(origins, destinations)
@@ -115,10 +110,12 @@ class Travel:
         afloat = router.between(starts, ends, survey.thin).boardings > 0
         if self.roads.lanes is not None:
             afloat &= np.isnan(_listed(self.roads.lanes, starts, ends)[1][0])
-        if not afloat.any():
-            return []
-        taken = crossings_taken(router, starts[afloat], ends[afloat])
-        return [crossing_remark(taken, vehicle, self.scenario)]
+        return crossings_taken(router, starts[afloat], ends[afloat]) if afloat.any() else []
+
+    def remarks(self, origins: Array, destinations: Array, vehicle: str) -> list[str]:
+        """Warnings on these journeys of a finished plan: the sea crossings that they take."""
+        taken = self.crossings(origins, destinations, vehicle)
+        return [crossing_remark(taken, vehicle, self.scenario)] if taken else []
 
     def _survey(self, vehicle: str) -> Survey | None:
         return None if vehicle == "aircraft" else self.roads.survey
