@@ -69,9 +69,7 @@ def assign(choice: Choice, opened: Index, whole: bool) -> Links:
 
 def linked_cost(choice: Choice, opened: Index, links: Links) -> float:
     """The cost a day of these sites and links, as well as it is known."""
-    sites = opened[links.site]
-    onward = (choice.parcels[links.client] * choice.onward[sites]).sum(axis=1)
-    serving = choice.pair_costs(links.client, sites) + onward
+    serving = choice.full_costs(links.client, opened[links.site])
     return float(choice.fixed[opened].sum() + links.share @ serving)
 
 

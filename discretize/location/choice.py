@@ -92,8 +92,13 @@ class Choice:
         distance = geo.distance(self.clients[clients], self.sites[sites], self.radius)
         return self.cost_at(clients, distance)
 
+    def full_costs(self, clients: Index, sites: Index) -> Array:
+        """The same, with the onward cost."""
+        onward = np.einsum("ij,ij->i", self.parcels[clients], self.onward[sites])
+        return np.asarray(self.pair_costs(clients, sites) + onward)
+
     def serving(self, clients: Index, sites: Index) -> Array:
-        """Cost a day of serving each of these clients from its site."""
+        """The stand-in's cost a day of serving each of these clients from its site."""
         reach, line = self.line(clients, sites)
         onward = (self.parcels[clients] * self.onward[sites]).sum(axis=-1)
         return np.asarray(line[..., 0] + line[..., 1] * reach + onward)

@@ -30,7 +30,7 @@ ALTERNATIVES = (4, 16)  # for each open site: the least and the most
 REGION_SITES = 16  # most open sites in a region
 REGION_GROUPS, REGION_ALTERNATIVES = 12, 4  # for each open site
 MOST_ROUNDS = 3
-ENOUGH = 2e-4  # a round that saves less of the cost is the last
+ENOUGH = 5e-4  # a round that saves less of the cost is the last
 
 
 @dataclass(frozen=True)

@@ -55,8 +55,8 @@ def alternatives(choice: Choice, opened: Index, links: Links, territory: Index, 
     """
     site, everyone = links.main_site, np.arange(len(choice.clients))
     groups = like_groups(choice.clients, choice.load, site, RANKING_GROUPS * len(opened))
-    coarse, paid = choice.merged(groups), choice.pair_costs(everyone, opened[site])
-    paid = np.bincount(groups, paid + (choice.parcels * choice.onward[opened[site]]).sum(axis=1))
+    coarse = choice.merged(groups)
+    paid = np.bincount(groups, choice.full_costs(everyone, opened[site]))
     served_by = np.zeros(len(paid), np.intp)
     served_by[groups] = site
     pools = members(np.where(choice.kept, len(opened), territory), len(opened))
@@ -127,9 +127,7 @@ def _pair_costs(choice: Choice, client: Index, site: Index) -> Array:
     if np.isfinite(choice.limit):
         distance = geo.distance(choice.clients[client], choice.sites[site], choice.radius)
         allowed = (distance <= choice.limit) | ~choice.limited[client]
-    client, site = client[allowed], site[allowed]
-    cost[allowed] = choice.pair_costs(client, site)
-    cost[allowed] += np.einsum("ij,ij->i", choice.parcels[client], choice.onward[site])
+    cost[allowed] = choice.full_costs(client[allowed], site[allowed])
     return cost
 
 

@@ -1,6 +1,5 @@
 """What siting works from: the pieces, the listed sites, and the prices of serving the pieces."""
 
-from contextlib import suppress
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -79,9 +78,7 @@ class Instance:
 
     @cached_property
     def van_floors(self) -> dict[str, Array]:
-        """By network: what each piece would cost even from a terminal at its own centre."""
-        least = geo.reach(np.zeros(1), self.pieces.area)
-        return {network: self.vans(network).at(least) for network in self.networks}
+        return {network: self.vans(network).floors() for network in self.networks}
 
     def van_costs(self, network: str, pieces: Index, depots: Array) -> Array:
         """What `van_lines` stand for: each piece's cost by road from the depot in the same row."""
@@ -123,8 +120,7 @@ def prepare_instance(inputs: Inputs, design: Design) -> Instance:
     roles += parent_roles(inputs)
     listed, warnings = listed_sites(inputs.sites, roles, zones, scenario)
     check_counts(inputs, listed)
-    with suppress(KeyError):  # TEMPORARY
-        warnings += check_parents(inputs, listed)
+    warnings += check_parents(inputs, listed)
     settings, wanted = scenario.sites, {}
     for kind in {kind for kind, _ in listed} - {"hub"}:
         table = pd.concat([sites for role, sites in listed.items() if role[0] == kind])

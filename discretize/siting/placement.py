@@ -18,7 +18,7 @@ from .arrangement import lay_out
 from .first_sites import by_centroids
 from .instance import Instance, prepare_instance
 from .moves import QUICK, best_sites, resite_consolidation
-from .offers import Offer, cheapest, priced_offer, tried
+from .offers import Offer, cheapest, tried
 from .parent_search import best_parents
 
 STEP, STEPS = "Siting terminals", 5
@@ -41,7 +41,7 @@ def place_on(instance: Instance, progress: Progress = no_progress) -> Layout:
     if settings.method == "centroid" or settled:
         layout = lay_out(instance, arrangement)
     else:
-        layout = _optimise(instance, priced_offer(instance, arrangement), progress).layout
+        layout = _optimise(instance, Offer(instance, arrangement), progress).layout
     progress(STEP, STEPS, STEPS)
     return layout
 
@@ -63,7 +63,7 @@ def _optimise(instance: Instance, centroid: Offer, progress: Progress) -> Offer:
     terminals = sum(len(placed.sites) for placed in parented.arrangement.consolidation.values())
     many, effort = terminals > MANY_TERMINALS, thorough(len(instance.points))
     found = best_sites(instance, parented.arrangement, effort, most=1 if many else FINALISTS)
-    finalists = [priced_offer(instance, arrangement) for arrangement in found]
+    finalists = [Offer(instance, arrangement) for arrangement in found]
     if many and finalists and finalists[0].stranded <= centroid.stranded:
         return finalists[0]
     return cheapest(centroid, rough, parented, *finalists)

@@ -8,15 +8,13 @@ import pandas as pd
 
 from ...data import geo
 from ...data.limits import MOST_TERMINALS
-from ...data.scenario.vehicles import Vehicle
 from ...data.terms import Array, Index
 from ..location.capacities import Links
 from ..location.choice import Choice
 from .candidates import Role, site_terms
 from .centroids import match
 from .instance import Instance, places
-from .truck_costs import WASTED as WASTED
-from .truck_costs import truck_terms
+from .truck_costs import parents_in_use, truck_terms
 
 
 @dataclass(frozen=True)
@@ -65,7 +63,7 @@ def consolidation_tier(
     candidates = candidate_sites(instance, role, [offered, instance.piece_sites])
     sites, parcels = places(candidates), instance.parcels(network).sum(axis=0)
     fixed, capacity = site_terms(candidates, "consolidation", scenario)
-    trucks = truck_terms(travel, sites, _used(parents, parcels), by_road=False)
+    trucks = truck_terms(travel, sites, parents_in_use(parents, parcels), by_road=False)
     choice = Choice(
         clients=instance.points,
         spread=geo.MEAN_RADIUS**2 * pieces.area,
@@ -93,22 +91,13 @@ def trucks_by_road(
     instance: Instance, parents: Mapping[str, pd.DataFrame], choice: Choice
 ) -> Choice:
     """A choice of `consolidation_tier`, with its trucks to those `parents` on the real roads."""
-    travel, used = instance.inputs.travel, _used(parents, choice.parcels)
+    travel, used = instance.inputs.travel, parents_in_use(parents, choice.parcels)
     usual, real = (truck_terms(travel, choice.sites, used, by_road=flag) for flag in (False, True))
     return replace(
         choice,
         fixed=choice.fixed + (real.fixed - usual.fixed),
         onward=choice.onward + (real.onward - usual.onward),
     )
-
-
-def _used(parents: Mapping[str, pd.DataFrame], parcels: Array) -> list[tuple[str, Array] | None]:
-    """By service: the kind and places of its parents. Without airports, express goes by ground."""
-    kinds = ["airport" if "airport" in parents else "breakbulk", "breakbulk"]
-    return [
-        (kind, places(parents[kind])) if kind in parents and column.any() else None
-        for kind, column in zip(kinds, parcels.T, strict=True)
-    ]
 
 
 def carried(instance: Instance, network: str, children: Placed) -> Array:
@@ -129,9 +118,3 @@ def site_names(instance: Instance, sites: pd.DataFrame) -> "pd.Series[str]":
 def candidate_sites(instance: Instance, role: Role, new: list[pd.DataFrame]) -> pd.DataFrame:
     allowed = new if instance.inputs.scenario.sites.allow_new else []
     return pd.concat([instance.listed[role], *allowed], ignore_index=True)
-
-
-def part_load_cost(vehicle: Vehicle, distance: Array) -> Array:
-    """What one more terminal costs in part-full vehicles to a parent this far away."""
-    trip = vehicle.cost_per_stop + vehicle.cost_per_distance * vehicle.circuity * distance
-    return 2 * WASTED * trip

@@ -1,15 +1,17 @@
 """What trucks to its parents add to the cost of a consolidation terminal, by where it stands."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
 import numpy as np
+import pandas as pd
 from scipy.spatial import cKDTree
 
 from ...data.scenario.vehicles import Vehicle
 from ...data.terms import KIND_NETWORK, Array
 from ...data.travel.travel import Legs, Travel
 from ..location.choice import nearest
+from .instance import places
 
 WASTED = 0.4  # of a vehicle on each side: a last load is half empty, but some share a tour
 PARENTS_TRIED = 2  # the nearest in a straight line, of which the cheapest by road is taken
@@ -24,6 +26,15 @@ class TruckTerms(NamedTuple):
     onward: Array  # by site and service: a parcel's share of a full one
 
 
+def parents_in_use(parents: Mapping[str, pd.DataFrame], parcels: Array) -> Parents:
+    """From the sites of each kind, and parcels by service. Without airports, express drives."""
+    kinds = ["airport" if "airport" in parents else "breakbulk", "breakbulk"]
+    return [
+        (kind, places(parents[kind])) if kind in parents and column.any() else None
+        for kind, column in zip(kinds, parcels.T, strict=True)
+    ]
+
+
 def truck_terms(travel: Travel, sites: Array, parents: Parents, *, by_road: bool) -> TruckTerms:
     scenario, truck = travel.scenario, travel.scenario.vehicles.truck
     fixed, onward = np.zeros(len(sites)), np.zeros((len(sites), len(parents)))
@@ -31,9 +42,9 @@ def truck_terms(travel: Travel, sites: Array, parents: Parents, *, by_road: bool
     for service, used in enumerate(parents):
         if used is None:
             continue
-        kind, places = used
+        kind, ends = used
         if kind not in trips:
-            trips[kind] = trip_to_nearest(travel, sites, places, by_road=by_road)
+            trips[kind] = trip_to_nearest(travel, sites, ends, by_road=by_road)
             headway = getattr(scenario.service.max_headway, f"access_{KIND_NETWORK[kind]}")
             fixed += 2 * WASTED * (truck.cost_per_stop + trips[kind]) / headway
         onward[:, service] = trips[kind] / truck.capacity

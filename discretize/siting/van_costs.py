@@ -7,7 +7,6 @@ import numpy as np
 from ...continuous.vans import Fleet, usual_way, van_cost
 from ...data import geo
 from ...data.scenario.settings import Scenario
-from ...data.scenario.vehicles import Vehicle
 from ...data.terms import Array, Index
 from ...data.travel.travel import Legs, Travel
 from ..location.choice import stretch_ends
@@ -33,6 +32,10 @@ class VanCost:
     def at(self, reach: Array, rows: Index | slice = slice(None)) -> Array:
         """Cost a day, where customers lie a mean `reach` away. The last axis is the parts'."""
         return self.over(usual_way(reach, self.scenario, self.travel), rows)
+
+    def floors(self) -> Array:
+        """What each part costs even from a terminal at its own centre: no choice changes that."""
+        return self.at(geo.reach(np.zeros(1), self.area))
 
     def over(self, way: Legs, rows: Index | slice = slice(None)) -> Array:
         """The same, given the way to the customers. A forbidden way costs infinitely much."""
@@ -67,11 +70,6 @@ class VanCost:
             start = cost[:-1] - cost[0] + (np.minimum(rise, 0) - MARGIN * cost[:-1]) * below
             lines[rows] = np.stack([start - slope * knots[:-1], slope]).T
         return lines
-
-
-def full_load_rate(vehicle: Vehicle) -> float:
-    """Cost of moving one parcel one unit of straight-line distance in a full vehicle."""
-    return vehicle.cost_per_distance * vehicle.circuity / vehicle.capacity
 
 
 def room_held(parcels: Array, scenario: Scenario) -> Array:
