@@ -25,9 +25,9 @@ SITES_AT_A_TIME = 128
 STEPS = 60  # in a round
 FIRST_STEP, LAST_STEP = 0.05, 0.002  # of a price, in units of its scale
 HEADROOM = 6  # steps that a price may rise in one round
-MOMENTUM = 0.7
-SOFTNESS = 3  # steps of every price that take a site from closed to open
-GRADUAL = 0.1  # share of that push which a site keeps
+MOMENTUM = 0.7  # the weight of the last direction in the next (Polyak's heavy ball)
+SOFTNESS = 3  # the proximal parameter: steps of every price that take a site from closed to open
+RELAXATION = 0.1  # the weight of each new opening in its running average
 LISTING_WORK = 15  # of working out a pair's cost, against one step over a stored pair
 CLOSE_ENOUGH = 1e-4
 ROUNDING = 1e-11  # given up, so that floating-point error cannot lift the bound
@@ -50,6 +50,8 @@ class Relaxable:
     kept: Mask  # sites that must be open
     load: Array  # by client
     count: int | None = None  # of open sites, if that is fixed
+    fewest: int = 1  # open sites that can hold the load
+    highest: Array | float = np.inf  # by client: the price up to which `pairs` is complete
 
 
 @dataclass(frozen=True)
@@ -57,25 +59,27 @@ class Start:
     """A known solution, and what it suggests."""
 
     opened: Index
-    cost: float
     prices: Array
     scale: Array  # by client: its usual share of a site's cost
 
 
-def lower_bound(problem: Relaxable, start: Start, rounds: int, work: float) -> float:
-    """The best L(v) found in at most so many rounds, or so many steps over a pair."""
+def lower_bound(problem: Relaxable, start: Start, cost: float, rounds: int, work: float) -> float:
+    """The best L(v) found in at most so many rounds, or so many steps over a pair.
+
+    It stops early once it is close to the known solution's `cost`.
+    """
     prices, opening = start.prices, np.zeros(len(problem.fixed))
     opening[start.opened] = 1
     budget = max(WORKING_PAIRS, PAIRS_PER_CLIENT * len(prices))
     best, done, haste = -np.inf, 0, np.ones(len(prices))
     while True:
         reduced, sizes = _reduced_costs(problem, prices)
-        chosen = _best_opening(reduced, problem.kept, problem.count)
+        chosen = _best_opening(reduced, problem)
         noise = ROUNDING * (np.abs(prices).sum() + np.abs(reduced[chosen]).sum())
         best = max(best, float(prices.sum() + reduced[chosen].sum() - noise))
         round_work = LISTING_WORK * sizes.sum() + (STEPS + LISTING_WORK) * min(sizes.sum(), budget)
         rounds = min(rounds, int(work / max(round_work, 1))) if done <= 1 else rounds
-        if done >= rounds or start.cost - best <= CLOSE_ENOUGH * start.cost:
+        if done >= rounds or cost - best <= CLOSE_ENOUGH * abs(cost):
             return best
         step = FIRST_STEP * (LAST_STEP / FIRST_STEP) ** (done / max(rounds - 1, 1))
         rows = _working_set(reduced, sizes, problem.kept | (opening > 0), budget)
@@ -100,9 +104,9 @@ def _reduced_costs(problem: Relaxable, prices: Array) -> tuple[Array, Index]:
     return reduced, sizes
 
 
-def _best_opening(reduced: Array, kept: Mask, count: int | None) -> Index:
-    order = np.lexsort((reduced, ~kept))
-    return order[: count or max(int((kept | (reduced < 0)).sum()), 1)]
+def _best_opening(reduced: Array, problem: Relaxable) -> Index:
+    order, paying = np.lexsort((reduced, ~problem.kept)), problem.kept | (reduced < 0)
+    return order[: problem.count or max(int(paying.sum()), problem.fewest)]
 
 
 def _working_set(reduced: Array, sizes: Index, in_use: Mask, budget: int) -> Index:
@@ -122,7 +126,7 @@ def _ascend(
     A price rises while its client is served less than once, and a site opens gradually while its
     bracket is negative. The mean of the later prices is steadier than the last.
     """
-    ceiling = prices + HEADROOM * steps
+    ceiling = np.minimum(prices + HEADROOM * steps, problem.highest)
     pairs = problem.pairs(ceiling)(rows)
     fixed, capacity, kept = problem.fixed[rows], problem.capacity[rows], problem.kept[rows]
     direction, total = np.zeros(len(prices)), np.zeros(len(prices))
@@ -130,7 +134,9 @@ def _ascend(
         savings, tolls = _savings(pairs, prices, problem.load, capacity)
         push = (savings - fixed) / softness
         wanted = _feasible(opening + push, kept, problem.count)
-        opening += GRADUAL * (wanted - opening)
+        if wanted.sum() < problem.fewest and problem.fewest > 1:
+            wanted = _feasible(opening + push, kept, problem.fewest)
+        opening += RELAXATION * (wanted - opening)
         served = _served(pairs, prices, problem.load, tolls, wanted)
         direction += (1 - MOMENTUM) * (np.maximum(1 - served, -1) - direction)
         prices = np.minimum(prices + steps * direction, ceiling)

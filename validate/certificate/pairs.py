@@ -3,7 +3,6 @@
 from collections.abc import Callable
 
 import numpy as np
-from scipy.spatial import cKDTree
 
 from ...data.compiled import compiled
 from ...data.terms import Array, Index
@@ -11,6 +10,7 @@ from ...discretize.location import swaps
 from ...discretize.location.annealing import pack
 from ...discretize.location.ball_tree import Blocks, compact_order
 from ...discretize.location.choice import Choice, stretch_ends
+from ...discretize.location.options import priced_options
 from .lagrangian import Pairs, Relaxable, Start
 
 Onward = Callable[[Array], Array]
@@ -18,9 +18,13 @@ Onward = Callable[[Array], Array]
 
 
 def relaxation(
-    choice: Choice, opened: Index, cost: float, onward: Onward | None = None
+    choice: Choice, opened: Index, onward: Onward, first: tuple[Array, Array] | None = None
 ) -> tuple[Relaxable, Start]:
-    """The problem of `choice` if clients may go to any open site, and a start from `opened`."""
+    """The problem of `choice` if clients may go to any open site, and a start from `opened`.
+
+    Its clients and sites are in `compact_order`. `first` replaces `first_prices`.
+    """
+    prices, scale = first or first_prices(choice, opened)
     order = compact_order(choice.sites)[0]
     choice, opened = choice.among(order), np.argsort(order)[opened]
     packed = pack(choice, penalty=np.inf)
@@ -40,9 +44,8 @@ def relaxation(
 
     def pairs(ceiling: Array) -> Callable[[Index], Pairs]:
         distance = farthest(ceiling[back])
-        if onward is not None:
-            for _ in range(3):
-                distance = farthest(ceiling[back] - onward(distance))
+        for _ in range(3):
+            distance = farthest(ceiling[back] - onward(distance))
         state = np.zeros((len(everyone), 4))
         state[:, swaps.SECOND] = (distance[packed.order] / choice.radius) ** 2  # chord ≤ arc
         swaps.refit(packed.clients, state, packed.blocks, everyone, len(everyone))
@@ -65,21 +68,23 @@ def relaxation(
         kept=choice.kept,
         load=choice.load[packed.order],
         count=choice.most if choice.fewest == choice.most else None,
+        fewest=choice.fewest,
     )
-    prices, scale = _first_prices(choice, opened, problem.count is not None)
-    return problem, Start(opened, cost, prices[packed.order], scale[packed.order])
+    return problem, Start(opened, prices[packed.order], scale[packed.order])
 
 
-def _first_prices(choice: Choice, opened: Index, counted: bool) -> tuple[Array, Array]:
+def first_prices(choice: Choice, opened: Index) -> tuple[Array, Array]:
     """Prices at which each open site breaks even, and their scale.
 
     A client pays its own cost, and shares its site's by what it would lose at its second site.
     """
-    everyone, load = np.arange(len(choice.clients)), choice.load
-    tree = cKDTree(choice.sites[opened])
-    near = np.asarray(tree.query(choice.clients, [1, min(2, len(opened))])[1])
-    first, second = (choice.serving(everyone, opened[column]) for column in near.T)
-    site = near[:, 0]
+    options, load = priced_options(choice, opened), choice.load
+    onward = np.einsum(
+        "ij,ij->i", choice.parcels[options.client], choice.onward[opened[options.site]]
+    )
+    best, costs = options.best, options.cost + onward
+    first, second, site = costs[best], costs[best + (len(opened) > 1)], options.site[best]
+    second, counted = np.where(np.isfinite(second), second, 2 * first), choice.fewest == choice.most
 
     def shared(amount: Array, weight: Array) -> Array:
         return np.asarray(amount[site] * weight / np.bincount(site, weight, len(opened))[site])
@@ -88,7 +93,7 @@ def _first_prices(choice: Choice, opened: Index, counted: bool) -> tuple[Array, 
     local = np.bincount(site, own, len(opened))
     # Where Δ is best, a terminal costs half as much as its distances do.
     rent = np.full(len(opened), local.mean() / 2) if counted else choice.fixed[opened]
-    rent = rent * ~choice.kept[opened]
+    rent = rent.clip(0) * ~choice.kept[opened]
     weight = load + 1e-12 * load.max()
     scale = shared((local + rent).clip(local.mean() / 10) / 2, weight)
     scale = np.maximum(scale, own / 2)

@@ -33,7 +33,7 @@ def bound_of(costs, fixed, capacity=np.inf, kept=False, count=None):
     problem = Relaxable(pairs, fixed, np.full(sites, capacity), kept, np.ones(clients), count)
     least, opened = costs.min(axis=1), np.arange(count or sites)
     scale = np.median(costs, axis=1) - least + fixed.mean() * len(opened) / clients
-    return lower_bound(problem, Start(opened, 1e12, least, scale), rounds=10, work=1e9)
+    return lower_bound(problem, Start(opened, least, scale), cost=1e12, rounds=10, work=1e9)
 
 
 def optimum(costs, fixed, capacity=np.inf, kept=False, count=None, load=1.0):
@@ -95,6 +95,7 @@ def cost_matrix(inputs, layout, candidates):
     served = served.drop_duplicates("piece", ignore_index=True)
     away = np.column_stack([miles(served, candidates), np.zeros(len(served))])
     pairs = served.loc[served.index.repeat(away.shape[1])].reset_index(drop=True)
+    pairs = pairs.drop(columns=["hours", "fare"])
     pairs["distance"] = 1.3 * np.sqrt(away.ravel() ** 2 + 4 / 9 * pairs["area"] / np.pi)
     vans = plan_vans(van_fleets(zones, scenario), zones, pairs, scenario)
     costs = np.bincount(vans["assignment"], vans["cost"] + vans["empty_cost"]).reshape(away.shape)
