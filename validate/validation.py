@@ -12,7 +12,7 @@ import pandas as pd
 from ..continuous.vans import van_fleets
 from ..data.shapes import lines
 from ..data.terms import TRANSPORT, with_total
-from ..discretize.network import Network, layout_of
+from ..discretize.network import Network, layout_of, travel_of
 from ..discretize.pricing.costing import add_up
 from .audit.checks import audit_plan, audit_routing
 from .certificate.certify import certify
@@ -29,9 +29,9 @@ def validate_network(network: Network, effort: str, run: Runner) -> Validation:
         costs = {**network.costs, "routed": {}}
         return Validation(effort, checks, costs, {}, 0.0, {}, routes, pd.DataFrame(), ())
     layout, zones, scenario = layout_of(network), network.zones, network.scenario
-    fleets = van_fleets(zones, scenario)
+    fleets, travel = van_fleets(zones, scenario), travel_of(network)
     certificate = _meanwhile(
-        lambda: certify(layout, zones, scenario, effort, network.sites, fleets)
+        lambda: certify(layout, zones, scenario, effort, network.sites, fleets, travel)
     )
     vans = route_vans(layout, zones, scenario, effort, run)
     linehaul = route_linehaul(network, layout, run)
