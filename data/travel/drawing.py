@@ -7,11 +7,11 @@ import shapely
 
 from .. import geo
 from ..terms import Array, Index, Mask
-from .graph import MICRO, ROAD, Whole
+from .graph import MICRO, SEA, Whole
 from .router import Router, place_keys
 
 MOST_LINKS = 4_000  # a region with fewer shows them all
-JOURNEYS = 1_500
+JOURNEYS = 500
 MOST_CORNERS = 15_000
 FINEST = 1 / 2_000  # of the map's height: smaller bends are left out
 
@@ -38,7 +38,7 @@ def main_roads(router: Router, bounds: tuple[float, ...]) -> list[Array]:
 
     def shown(links: Index) -> Index:
         links = links[inside[graph.low[links]]]
-        return np.asarray(links[(graph.kind[links] == ROAD) & inside[graph.high[links]]])
+        return np.asarray(links[(graph.kind[links] != SEA) & inside[graph.high[links]]])
 
     links = shown(router.links)
     if len(links) > MOST_LINKS:
@@ -64,11 +64,11 @@ def _cut(points: Array, sizes: Index) -> list[Array]:
 
 
 def _most_used(router: Router, nodes: Index) -> Index:
-    """The links that more than two of many journeys take, between junctions drawn at random."""
+    """The links that several of many journeys take, between junctions drawn at random."""
     keys = place_keys(router.points[np.random.default_rng(0).choice(nodes, JOURNEYS)])
     taken = router.steps(keys, np.roll(keys, 1)).link
     links, journeys = np.unique(taken[taken >= 0], return_counts=True)
-    return np.asarray(links[journeys > 2], np.intp)
+    return np.asarray(links[journeys > 1], np.intp)
 
 
 def _joins(router: Router, keys: Whole, nodes: Index) -> Array:

@@ -16,9 +16,9 @@ MICRO = 1e6  # parts of a degree in which places are held
 EARTH_METRES = 6_371_008.8
 UP, DOWN, BOTH = 1, 2, 3
 """The ways in which an arc may be driven: from `low` to `high`, back, or either."""
-ROAD, TRACK, MENDED, SEA, SHORTCUT, BRIDGE = range(6)
+ROAD, TRACK, MENDED, SEA, SHORTCUT = range(5)
 """Kinds of arc. Places join a mapped road, or a track supposed on an island that has none. A
-mended road and a long bridge are supposed too."""
+mended road, which closes a gap in the map, is supposed too."""
 
 REFERENCE_KMH = 72.0
 """Routes minimise effort: the metres that would be driven at this speed in the same time."""

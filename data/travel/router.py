@@ -185,13 +185,11 @@ class Router:
 
     def steps(self, origins: Whole, destinations: Whole) -> Steps:
         """The nodes that each route passes."""
-        (rows, starts), (columns, ends) = self.places(origins), self.places(destinations)
-        pairs = np.stack([rows, columns], axis=1)
+        pairs = Pairs.of(self.places(origins), self.places(destinations))
+        rows = np.stack([pairs.rows, pairs.columns, _likely(pairs.straight_km)], axis=1)
+        sides = pairs.starts.access, pairs.ends.access
         with self._busy:
-            steps, stops = trace(
-                self.graph, self._first, starts.access, ends.access, pairs, self._notes
-            )
-        return Steps(steps[:, 0], steps[:, 1], stops)
+            return Steps(*trace(self.graph, self._first, *sides, rows, self._notes))
 
     def places(self, keys: Whole) -> tuple[Index, Snapped]:
         """The distinct places among some keys, and the row of each key."""

@@ -102,45 +102,92 @@ def trace(
     ends: Access,
     pairs: Whole,
     notes: tuple[Scratch, Scratch],
-) -> tuple[Whole, Whole]:
-    """The nodes of each pair's route, each with the link that leads to it; and where each ends."""
+) -> tuple[Whole, Whole, Whole]:
+    """The nodes of each pair's route, the links that lead to them, and where each route ends.
+
+    A pair is a row of `starts`, a row of `ends` and a likely limit, which is raised if need be.
+    """
     above, below = notes
-    # No comprehension here: after one, numba drops stores into a tuple's arrays as dead code.
-    steps, stops = [(0, 0)], np.zeros(len(pairs), np.int64)
-    steps.pop()
+    nodes, links = np.empty(1024, np.int64), np.empty(1024, np.int64)
+    stops, at, ahead = np.empty(len(pairs), np.int64), 0, np.empty(len(first), np.int64)
+    up, down = np.int64(UP), np.int64(DOWN)  # as constants, each would be compiled for anew
     for row in range(len(pairs)):
-        start, end = pairs[row, 0], pairs[row, 1]
-        risen = _climb(graph, first, starts, start, np.int64(UP), np.int64(UNREACHED), above)
-        fallen = _climb(graph, first, ends, end, np.int64(DOWN), np.int64(UNREACHED), below)
-        least, top = _along_one_link(graph, starts, start, ends, end, np.int64(UP)), -1
-        for slot in range(risen):
-            other = below.slot[above.order[slot]]
-            if other >= 0 and above.length[slot] + below.length[other] < least:
-                least, top = above.length[slot] + below.length[other], above.order[slot]
-        if top >= 0:
-            ahead = [top]  # the nodes still to pass, the next one last
-            while below.previous[below.slot[ahead[0]]] >= 0:
-                ahead.insert(0, below.previous[below.slot[ahead[0]]])
-            while above.previous[above.slot[ahead[-1]]] >= 0:
-                ahead.append(above.previous[above.slot[ahead[-1]]])
-            steps.append((ahead.pop(), -1))
-            while ahead and len(ahead) <= len(first):
-                arc = _arc_between(graph, first, steps[-1][0], ahead[-1])
-                if arc >= 0 and graph.kind[arc] == SHORTCUT:
-                    ahead.append(graph.middle[arc])
-                else:
-                    steps.append((ahead.pop(), arc))
-        stops[row] = len(steps)
-        _release(above, risen)
-        _release(below, fallen)
-    table = np.empty((len(steps), 2), np.int64)
-    for row, (node, arc) in enumerate(steps):
-        table[row, 0], table[row, 1] = node, arc
-    return table, stops
+        start, end, limit = pairs[row, 0], pairs[row, 1], pairs[row, 2]
+        while True:
+            risen = _climb(graph, first, starts, start, up, limit, above)
+            fallen = _climb(graph, first, ends, end, down, limit, below)
+            least, top = _along_one_link(graph, starts, start, ends, end, up), -1
+            for slot in range(risen):
+                other = below.slot[above.order[slot]]
+                if other >= 0 and above.length[slot] + below.length[other] < least:
+                    least, top = above.length[slot] + below.length[other], above.order[slot]
+            size = _over_the_top(top, above, below, ahead) if top >= 0 else 0
+            _release(above, risen)
+            _release(below, fallen)
+            if least <= limit:
+                break
+            limit = least
+        if size:
+            nodes, links, at = _unpack(graph, first, ahead, size, nodes, links, at)
+        stops[row] = at
+    return nodes[:at], links[:at], stops
+
+
+@compiled()
+def _over_the_top(top: int, above: Scratch, below: Scratch, ahead: Whole) -> int:
+    """Stack the nodes of a route up to the top and down again, the last at the bottom."""
+    size, node = 0, top
+    while node >= 0:
+        size, node = size + 1, below.previous[below.slot[node]]
+    node = top
+    for at in range(size - 1, -1, -1):
+        ahead[at], node = node, below.previous[below.slot[node]]
+    node = above.previous[above.slot[top]]
+    while node >= 0 and size < len(ahead):
+        ahead[size], size, node = node, size + 1, above.previous[above.slot[node]]
+    return size
+
+
+@compiled()
+def _unpack(
+    graph: Graph, first: Numbers, ahead: Whole, size: int, nodes: Whole, links: Whole, at: int
+) -> tuple[Whole, Whole, int]:
+    """Add a stack of nodes to the steps, each shortcut replaced by the nodes that it passes."""
+    high, ways, lengths, kind, middle = (
+        graph.high,
+        graph.way,
+        graph.length,
+        graph.kind,
+        graph.middle,
+    )
+    tail = -1
+    while 0 < size < len(ahead):
+        head, best = ahead[size - 1], -1
+        for side in range(2 if tail >= 0 else 0):
+            low, upper, way = (head, tail, DOWN) if side else (tail, head, UP)
+            for arc in range(first[low], first[low + 1]):
+                if high[arc] == upper and ways[arc] & way:
+                    best = arc if best < 0 or lengths[arc] < lengths[best] else best
+        if best >= 0 and kind[best] == SHORTCUT:
+            ahead[size], size = middle[best], size + 1
+            continue
+        if at == len(nodes):
+            nodes, links = _doubled(nodes), _doubled(links)
+        nodes[at], links[at], at, tail, size = head, best, at + 1, head, size - 1
+    return nodes, links, at
+
+
+@compiled()
+def _doubled(values: Whole) -> Whole:
+    longer = np.empty(2 * len(values), np.int64)
+    for at in range(len(values)):
+        longer[at] = values[at]
+    return longer
 
 
 @compiled()
 def _release(notes: Scratch, size: int) -> None:
+    """Kept apart: in a function with a comprehension, numba drops these stores as dead code."""
     for slot in range(size):
         notes.slot[notes.order[slot]] = -1
 
@@ -284,17 +331,6 @@ def _along_one_link(
     return least
 
 
-@compiled(inline="always")
+@compiled()
 def _part(length: int, share: float) -> int:
     return int((length >> SHIFT) * share + 0.5) << SHIFT | int((length & LOW_BITS) * share + 0.5)
-
-
-@compiled()
-def _arc_between(graph: Graph, first: Numbers, tail: int, head: int) -> int:
-    best = -1
-    for low, high, way in ((tail, head, UP), (head, tail, DOWN)):
-        for arc in range(first[low], first[low + 1]):
-            fits = graph.high[arc] == high and graph.way[arc] & way
-            if fits and (best < 0 or graph.length[arc] < graph.length[best]):
-                best = arc
-    return best
