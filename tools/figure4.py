@@ -14,7 +14,7 @@ from pathlib import Path
 
 import pandas as pd
 
-from parcelnet import Plan, Scenario, compare_scenarios
+from parcelnet import Plan, Scenario, compare_scenarios, plan_network
 from parcelnet.continuous.solve import solve_densities
 from parcelnet.continuous.vans import van_fleets
 from parcelnet.data import geo
@@ -40,18 +40,19 @@ class Results:
     table: pd.DataFrame  # of the continuous cases
     mergers: pd.DataFrame  # a row for each deferred volume, a column for each design's total
     layouts: dict[int, list[str]]  # by deferred volume: the merged and the fresh one in brief
+    stranded: list[int]  # terminals beyond the airport radius, in the last of each
     sited_air: float  # cost a day of the sited express network alone
     separate: Plan  # at the largest volume, as are the next three
     integrated: Plan
     closures: pd.DataFrame
     headways: dict[str, float]  # by way: the share of local headways at their limit
+    timed: list[Plan]  # on roads and against the clock: express alone, `none` and `full`
 
 
 def compute(demand: Path | None, workers: int | None) -> Results:
     file = None if demand is None else str(demand.absolute())
-    base = Scenario(
-        model="paper", demand={"file": file, "express": EXPRESS, "deferred": DEFERRED[-1]}
-    )
+    demands = {"file": file, "express": EXPRESS, "deferred": DEFERRED[-1]}
+    base = Scenario(model="paper", demand=demands)
     ways = {name: base.replace(changes) for name, changes in WAYS.items()}
     vary = {
         "demand.daily_variation": VARIATION.values(),
@@ -73,11 +74,16 @@ def compute(demand: Path | None, workers: int | None) -> Results:
         table=curves.table,
         mergers=pd.DataFrame(totals).T,
         layouts=layouts,
+        stranded=[stranded(merger.plans[number]) for number in (2, 3)],
         sited_air=apart.table["planned_total"].iloc[0],
         separate=apart.plans[len(SITED) + 1],
         integrated=merger.plans[3],
         closures=merger.closures,
         headways={name: share_at_limit(scenario) for name, scenario in ways.items()},
+        timed=[
+            plan_network(Scenario(strategy=strategy, demand=demands | {"deferred": deferred}))
+            for strategy, deferred in [("none", 0), ("none", DEFERRED[-1]), ("full", DEFERRED[-1])]
+        ],
     )
 
 
@@ -88,15 +94,19 @@ def whole(comparison: Comparison) -> Comparison:
 
 
 def in_brief(plan: Plan) -> str:
-    """Its terminals of each kind, and how many lie beyond the radius of their airport."""
+    counts = ", ".join(str(plan.counts["planned"][kind]) for kind in KINDS[:3])
+    return f"{counts} ({stranded(plan)})"
+
+
+def stranded(plan: Plan) -> int:
+    """The terminals that lie beyond the radius of their airport."""
     terminals, scenario = plan.terminals.set_index("id"), plan.scenario
     served = terminals[terminals["airport"].notna()]
     ends = (
         geo.unit_vectors(t["lat"], t["lon"]) for t in (served, terminals.loc[served["airport"]])
     )
     far = geo.distance(*ends, scenario.earth_radius) > scenario.service.airport_radius * (1 + 1e-6)
-    counts = ", ".join(str(plan.counts["planned"][kind]) for kind in KINDS[:3])
-    return f"{counts} ({far.sum()})"
+    return int(far.sum())
 
 
 def share_at_limit(scenario: Scenario) -> float:
@@ -135,7 +145,7 @@ def by_region(separate: Plan, integrated: Plan) -> pd.DataFrame:
 
 
 def verdict(*parts: bool) -> str:
-    return "Holds" if all(parts) else "Holds in part" if any(parts) else "Does not hold"
+    return "Holds" if all(parts) else "Holds partly" if any(parts) else "Does not hold"
 
 
 def findings(results: Results) -> list[tuple[str, str, str, str]]:
@@ -160,7 +170,8 @@ def findings(results: Results) -> list[tuple[str, str, str, str]]:
     empties = costs["long_haul_empties"] / costs["total"]
     most_empties = (ours["continuous_long_haul_empties"] / ours["continuous_total"]).max()
     gaps = results.mergers["merged"] / results.mergers["fresh"] - 1
-    closes = results.closures["closes"]
+    closes, reverses = results.closures["closes"], then_wide["share"] <= then["share"]
+    left_out, fresh_out = results.stranded
     return [
         (
             "Savings rise with deferred demand and level off",
@@ -174,7 +185,7 @@ def findings(results: Results) -> list[tuple[str, str, str, str]]:
         ),
         (
             "Savings are larger under uncertain demand",
-            verdict(wide["saved"] > top["saved"], wide["share"] > top["share"]),
+            verdict(wide["saved"] > top["saved"], wide["share"] > top["share"], not reverses),
             f"{wide['saved'] / 1e6:.2f} million a day against {top['saved'] / 1e6:.2f}; as shares, "
             f"{wide['share']:.1%} against {top['share']:.1%} (the paper's way, "
             f"{then_wide['share']:.1%} against {then['share']:.1%}).",
@@ -183,7 +194,10 @@ def findings(results: Results) -> list[tuple[str, str, str, str]]:
             "at airports and once at the hub, so it saves little, and the reserve also raises "
             "the air network's cost, by which the saving is divided: "
             f"by {wide['saved'] / wide['share'] / (top['saved'] / top['share']) - 1:.0%}. The "
-            "paper calls its increase significant, and does not say how uncertain its demand was.",
+            "paper calls its increase significant, and does not say how uncertain its demand was."
+            + bool(reverses)
+            * " Done the paper's way, the share falls under uncertain demand, so the finding "
+            "reverses.",
         ),
         (
             "Local transport is the largest cost, and savings are greatest where its share is high",
@@ -216,7 +230,7 @@ def findings(results: Results) -> list[tuple[str, str, str, str]]:
         ),
         (
             "Merging existing sites costs within 0.5% of a redesign",
-            verdict(*(gaps.abs() <= 0.005)),
+            verdict(*(gaps.abs() <= 0.005), left_out <= fresh_out),
             ", ".join(f"{gap:+.2%} at {volume / 1e6:g} million" for volume, gap in gaps.items())
             + f". At the last, {closes.sum():,} of {len(closes):,} terminals close.",
             "Cost is flat near the best layout, and two networks offer more sites than one needs. "
@@ -224,8 +238,33 @@ def findings(results: Results) -> list[tuple[str, str, str, str]]:
             "further from a redesign. Closing and enlarging terminals are taken as free."
             + bool((gaps < 0).any())
             * " Where merging comes out cheaper, the search for a fresh design missed a better "
-            "layout, or the merged one leaves more terminals beyond the airport radius.",
+            "layout, or the merged one leaves more terminals beyond the airport radius."
+            + (left_out > fresh_out)
+            * f" The two do not give the same service: the largest merger strands {left_out} "
+            f"terminals beyond the airport radius, and the redesign {fresh_out}.",
         ),
+    ]
+
+
+def with_a_clock(results: Results) -> list[str]:
+    alone, apart, merged = (plan.costs["planned"]["total"] for plan in results.timed)
+    rows = [["Network", "Planned cost a day", "Express on time"]] + [
+        [
+            name,
+            f"{plan.costs['planned']['total']:,.0f}",
+            f"{plan.service['express']['on_time']:.1%}",
+        ]
+        for name, plan in zip(
+            ("Express alone", "Separate", "Integrated"), results.timed, strict=True
+        )
+    ]
+    return [
+        "## With a clock",
+        "The default model adds roads, drivers' days, a timetable and shortcuts. At "
+        f"{DEFERRED[-1] / 1e6:g} million deferred parcels a day, integration then saves "
+        f"{(apart - merged) / alone:.1%} of the express network's cost, against "
+        f"{sited_shares(results).iloc[-1]:.1%} on the paper's model.",
+        markdown_table(rows, "--:"),
     ]
 
 
@@ -288,8 +327,9 @@ def page(results: Results, command: str) -> str:
         "This page redraws Figure 4 of Smilowitz and Daganzo (2002), and tests the findings of "
         "their section 4. The paper's cost figures are unpublished and ours are illustrative, so "
         "**only the shapes are comparable**, not the heights.",
-        f"It is written by `{command}`, from the {record['zones']:,} zones of {source} and the "
-        "default scenario. [compare.md](compare.md) shows how to ask the same of your own data.",
+        f"It is written by `{command}`, from the {record['zones']:,} zones of {source}. All but "
+        'its last section use `model = "paper"`. [compare.md](../compare.md) shows how to ask the '
+        "same of your own data.",
         "## Savings against deferred demand",
         "![Savings from integration against deferred demand](integration.svg)",
         "The saving is the cost of `none` less that of `full`, over the cost of the express "
@@ -297,7 +337,7 @@ def page(results: Results, command: str) -> str:
         markdown_table(savings, "--:"),
         "- **The paper's way** is the continuous cost with `continuous.subregions = 20` and\n"
         "  `continuous.refine = false`.\n"
-        "- **Our way** is the continuous cost with the defaults: every zone, refined formulas.\n"
+        "- **Our way** is the continuous cost with its defaults: every zone, refined formulas.\n"
         "- **Sited** is the planned cost, on real sites and in whole vehicles.\n"
         f"- **Uncertain** is `demand.daily_variation = {VARIATION['uncertain']}`: express capacity "
         f"is {peak:.2f} times the mean.",
@@ -324,6 +364,7 @@ def page(results: Results, command: str) -> str:
             ],
             "--:",
         ),
+        *with_a_clock(results),
     ]
     wrapped = (
         block if "\n" in block else textwrap.fill(block, 100, break_on_hyphens=False)

@@ -1,0 +1,106 @@
+"""Whole commands against the first release, timed in the same run.
+
+    python benchmarks/release.py [--repeats N] [JOB]...
+
+It installs the release from this repository's history, beside the libraries that are here. Each
+time is the least of the repeats, after a small run that leaves both sides compiled.
+"""
+
+import argparse
+import json
+import os
+import subprocess
+import sys
+import tempfile
+import time
+from pathlib import Path
+from typing import Any, NamedTuple
+
+RELEASE = "e07eea4"
+ROOT = Path(__file__).resolve().parent.parent
+PAPER, OHIO = ("--set", "model=paper"), ("--set", 'demand.states=["OH"]')
+JOBS = {
+    "state": ("Plan Ohio", OHIO),
+    "nation": ("Plan the nation", ()),
+    "validate": ("Validate Ohio", OHIO),
+}
+
+
+class Run(NamedTuple):
+    seconds: float
+    gigabytes: float  # peak, of the main process
+    summary: dict[str, Any]
+
+
+def install(scratch: Path) -> dict[str, str]:
+    """The environment in which `python -m parcelnet` is the release."""
+    source, target = scratch / "source", scratch / "release"
+    subprocess.run(["git", "clone", "--quiet", "--no-checkout", ROOT, source], check=True)
+    subprocess.run(["git", "-C", source, "checkout", "--quiet", RELEASE], check=True)
+    pip = [sys.executable, "-m", "pip", "install", "--quiet", "--no-deps", "--target", target]
+    subprocess.run([*pip, source], check=True)
+    return os.environ | {"PYTHONPATH": str(target)}
+
+
+def timed(arguments: tuple[str, ...], scratch: Path, environment: dict[str, str] | None) -> Run:
+    command = [sys.executable, "-m", "parcelnet", *arguments, "--json"]
+    start = time.perf_counter()
+    with subprocess.Popen(
+        command, cwd=scratch, env=environment, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL
+    ) as child:
+        output = child.stdout.read()
+        _, status, usage = os.wait4(child.pid, 0)
+    if status:
+        raise SystemExit(f"This failed: parcelnet {' '.join(arguments)}")
+    return Run(time.perf_counter() - start, usage.ru_maxrss / 1e6, json.loads(output))
+
+
+def megabytes(folder: Path) -> float:
+    return sum(file.stat().st_size for file in folder.iterdir()) / 1e6
+
+
+def half_interval(run: Run) -> float:
+    low, high = run.summary["intervals"]["local"]
+    return (high - low) / (high + low)
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__.split("\n")[0])
+    parser.add_argument("jobs", nargs="*", metavar="JOB", help=", ".join(JOBS))
+    parser.add_argument("--repeats", type=int, default=2)
+    options = parser.parse_args()
+    with tempfile.TemporaryDirectory() as name:
+        scratch = Path(name)
+        sides = {"release": ((), install(scratch)), "paper": (PAPER, None), "default": ((), None)}
+        for side, (model, environment) in sides.items():
+            small = ("--set", 'demand.states=["NH"]', "--effort", "quick", "--out", side)
+            timed(("run", *small, *model), scratch, environment)
+        print("| Job | Model | Seconds | Of the release's time | Peak GB | Result |")
+        print("|---|---|--:|--:|--:|---|")
+        for job in options.jobs or JOBS:
+            title, region = JOBS[job]
+            runs: dict[str, list[Run]] = {side: [] for side in sides}
+            for _ in range(options.repeats):
+                for side, (model, environment) in sides.items():
+                    run = timed(("plan", *region, *model, "--out", side), scratch, environment)
+                    if job == "validate":
+                        run = timed(("validate", side), scratch, environment)
+                    runs[side].append(run)
+            best = {side: min(found, key=lambda run: run.seconds) for side, found in runs.items()}
+            for side, run in best.items():
+                costs = run.summary["costs"]
+                result = (
+                    f"{costs['planned']['total']:,.0f} a day; {megabytes(scratch / side):.0f} MB"
+                )
+                if job == "validate":
+                    result = f"vans {costs['routed']['local']:,.0f} ± {half_interval(run):.2%}"
+                print(
+                    f"| {title} | {side} | {run.seconds:.1f} "
+                    f"| {run.seconds / best['release'].seconds:.2f} | {run.gigabytes:.1f} "
+                    f"| {result} |",
+                    flush=True,
+                )
+
+
+if __name__ == "__main__":
+    main()
