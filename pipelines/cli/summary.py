@@ -12,6 +12,7 @@ from ...data.wording import counted
 from ...discretize.decisions.sentences import change_sentences, full_sentence
 from ...discretize.network import Network
 from ...validate.audit.accuracy import few_terminals
+from ...validate.certificate.certify import caveat
 from ...validate.result import Validation
 from ..report.inputs import cost_rates
 
@@ -132,8 +133,16 @@ def _findings(validation: Validation) -> list[str]:
     lines = [f"Checks     {'PASSED' if validation.passed else 'FAILED'}: {', '.join(parts)}"]
     if validation.costs["routed"]:
         low, high = validation.intervals["total"]
-        lines.append(
-            f"Routed     {low:,.0f} to {high:,.0f} a day (95%); consolidation sites within "
-            f"{validation.certificate['gap']:.2%} of the best"
-        )
+        planned, routed = (validation.costs[stage] for stage in ("planned", "routed"))
+        lines.append(f"Routed     {low:,.0f} to {high:,.0f} a day (95%)")
+        if routed["local"]:
+            vans = (
+                f"Van tours, {routed['local'] / routed['total']:.0%} of the cost, are planned "
+                f"{planned['local'] / routed['local'] - 1:+.1%} from an independent routing. The "
+                "other components share code with the plan, and agree largely by construction."
+            )
+            lines += _labelled("", [vans])
+        proof = validation.certificate
+        sites = f"Consolidation sites are within {proof['gap']:.2%} of the best{caveat(proof)}."
+        lines += _labelled("", [sites])
     return lines

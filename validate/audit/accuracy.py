@@ -7,6 +7,8 @@ import pandas as pd
 from ...continuous.optimum import FEW_TERMINALS
 from ...data.terms import COMPONENTS
 from ...discretize.network import Network
+from ..certificate.certify import caveat
+from ..certificate.recheck import recheck
 from ..result import Validation
 from .findings import Findings, by_id
 
@@ -28,8 +30,11 @@ def certificate(found: Findings, network: Network, validation: Validation) -> st
     cost, bound, gap = (validation.certificate[name] for name in ("cost", "lower_bound", "gap"))
     found.at_most("A lower bound above the cost", pd.Series({"siting": bound}), cost)
     found.same("The stated gap against cost and bound", gap, 1 - bound / cost if cost else 0, 1e-9)
+    recheck(found, network, validation.certificate)
     proof = f"The consolidation sites are proved within {gap:.2%} of the best possible"
-    if gap > LARGEST_GAP and network.scenario.sites.method == "optimized":
+    proof += caveat(validation.certificate)
+    sites = network.scenario.sites
+    if gap > LARGEST_GAP and sites.method == "optimized" and sites.max_changes is None:
         found.doubts.append(
             f"{proof}, but the aim is {LARGEST_GAP:.0%}: they cost {cost:,.0f} a day, and the "
             f"bound is {bound:,.0f}."
