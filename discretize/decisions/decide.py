@@ -19,7 +19,7 @@ from .new_places import promising_sites
 from .open_sites import OpenSites, Operation, Price, operate, priced_layout
 from .options import Options, gather_options, renumbered
 from .search import Pricer, best_sites
-from .worth import change_table, without_regrets
+from .worth import change_table, without_regrets, worths
 
 STEP = "Weighing the changes"
 
@@ -69,90 +69,91 @@ class Review:
 
     def __init__(self, instance: Instance, free: Layout, fits: bool) -> None:
         self.instance, self.fits = instance, fits
-        listed = gather_options(instance, free.terminals)
-        self.free = listed.find(free.terminals)
         self.limited = instance.inputs.scenario.sites.max_changes is not None
-        standing = listed.table(listed.today)
-        designed = frozenset(s for s in self.free if listed.kind[s] not in listed.listed_kinds)
-        extra = [promising_sites(instance, listed.table(listed.today | designed))] * self.limited
-        self.pricer = Pricer(instance, gather_options(instance, free.terminals, *extra))
-        self.today, self.objection = listed.today | designed, ""
-        self.operations: dict[OpenSites, Operation] = {}
-        if fits:
-            self._offer(self.free, priced_layout(instance, free))
-        if (
-            listed.changes(self.free)
-            and (far := share_out_of_reach(instance, standing)) > OUT_OF_REACH
-        ):
-            self.objection = (
-                f"Its vans could not reach {far:.0%} of the parcels within vehicles.van.max_hours, "
-                "so the list is taken to be only a part of a network."
-            )
-        elif designed and listed.changes(self.free):
+        options = gather_options(instance, free.terminals)
+        self.free = options.find(free.terminals)
+        designed = frozenset(s for s in self.free if options.kind[s] not in options.listed_kinds)
+        self.today = options.today | designed
+        if self.limited:
+            promising = promising_sites(instance, options.table(self.today))
+            options = gather_options(instance, free.terminals, promising)
+        self.pricer = pricer = Pricer(instance, options)
+        self.free_operation = self._better_than_afresh(free) if fits else None
+        self.objection = self._objection() if options.changes(self.free) else ""
+        """Why today's list is not to be priced as a network, if it is not."""
+        if options.changes(self.free) and not self.objection:
             self.today = self._completed(self.today)
-        self.pricer.most_stranded = self.pricer.price(self.free).stranded
-        if not self.objection:
-            self.pricer.most_stranded = max(
-                self.pricer.most_stranded, self._today().stranded * self.limited
-            )
+        pricer.most_stranded = pricer.price(self.free).stranded
+        if self.limited:
+            pricer.most_stranded = max(pricer.most_stranded, self._today().stranded)
 
     @property
     def options(self) -> Options:
         return self.pricer.options
 
     def choose(self) -> OpenSites:
+        """The sites to have, without any decision that does not pay."""
         options, pricer = self.options, self.pricer
         if self.limited:
             opened = best_sites(pricer, [self.today, self.free], options.changeable)
             if np.isinf(pricer.value(opened)):
                 raise self._too_few_changes()
-            return opened if opened in (self.today, self.free) else self._completed(opened)
-        if not self.fits:
+            if opened not in (self.today, self.free):
+                opened = self._completed(opened)
+        elif not self.fits:
             opened = best_sites(pricer, [self.free], options.movable)
             if reason := pricer.price(opened).reason:
                 raise InputError(reason)
-            return opened
-        if self.objection or options.scenario.sites.method == "centroid":
+        elif options.scenario.sites.method == "centroid":
             return self.free
-        return min(self.free, self.today, key=pricer.rank)
+        else:
+            opened = self.free if self.objection else min(self.free, self.today, key=pricer.rank)
+        return without_regrets(pricer, opened)
 
     def conclude(self, opened: OpenSites) -> Decided:
-        """The layout of these sites, less any decision that does not pay, with its changes."""
-        options, pricer = self.options, self.pricer
-        as_they_are = options.scenario.sites.method == "centroid" and not self.limited
-        opened, found = without_regrets(pricer, opened, undo=not as_they_are)
+        """The layout of these sites, with its changes and what they save."""
+        options = self.options
         sites = options.table(opened)
-        operation = self.operations.get(opened)
+        operation = self.free_operation if opened == self.free else None
         if operation is None:
             sites = renumbered(self.instance, sites)
             operation = operate(self.instance, sites)
         decided = Decided(operation.inputs, operation.layout, operation.unserved)
         if not options.today:
             return decided
-        changes = change_table(options, opened, found)
-        new = changes["status"] == "new"
-        for column in ("name", "id"):  # `sites` has the rows of `opened`, in their order
-            final = dict(zip(options.table(opened)["id"], sites[column], strict=True))
-            changes.loc[new, column] = changes["id"][new].map(final)
+        changes = change_table(options, opened, worths(self.pricer, opened))
+        renamed = sites.set_axis(options.table(opened)["id"])  # the rows are in the same order
+        changes = changes.assign(
+            name=changes["id"].map(renamed["name"]).fillna(changes["name"]),
+            id=changes["id"].map(renamed["id"]).fillna(changes["id"]),
+            move=changes["move"].map(renamed["id"]).fillna(changes["move"]),
+        ).astype(dict.fromkeys(["name", "id", "move"], "str"))
         plan = operation.price
         today = self._today() if options.changes(opened) else plan
         return replace(decided, changes=changes, appraisal=appraise(options, opened, plan, today))
 
-    def _today(self) -> Price:
+    def _objection(self) -> str:
+        far = share_out_of_reach(self.instance, self.options.table(self.options.today))
+        if far <= OUT_OF_REACH:
+            return ""
         return (
-            Price(np.inf, reason=self.objection)
-            if self.objection
-            else self.pricer.price(self.today)
+            f"Its vans could not reach {far:.0%} of the parcels within vehicles.van.max_hours, "
+            "so the list is taken to be only a part of a network."
         )
 
-    def _offer(self, opened: OpenSites, operation: Operation) -> None:
-        """Keep the search's own layout of some sites, unless pricing them afresh does better."""
-        again = self.pricer.price(opened)
-        if (operation.stranded, operation.price.objective) <= (
-            again.stranded,
-            again.objective,
-        ) or again.reason:
-            self.operations[opened], self.pricer.known[opened] = operation, operation.price
+    def _today(self) -> Price:
+        if self.objection:
+            return Price(np.inf, reason=self.objection)
+        return self.pricer.price(self.today)
+
+    def _better_than_afresh(self, free: Layout) -> Operation | None:
+        """The search's own layout of its sites, unless pricing them afresh does better."""
+        own, afresh = priced_layout(self.instance, free), self.pricer.price(self.free)
+        worse = (own.stranded, own.price.objective) > (afresh.stranded, afresh.objective)
+        if worse and not afresh.reason:
+            return None
+        self.pricer.known[self.free] = own.price
+        return own
 
     def _completed(self, opened: OpenSites) -> OpenSites:
         """These sites, with the tiers that are not listed designed for them if that does better."""
@@ -166,16 +167,17 @@ class Review:
         except InputError:
             return opened
         designed = terminals[~terminals["kind"].isin(options.listed_kinds)]
-        pricer.options = gather_options(self.instance, options.sites, designed)
+        pricer.widen(gather_options(self.instance, options.sites, designed))
         other = frozenset(given["id"]) | pricer.options.find(designed)
         return min(opened, other, key=lambda one: (pricer.price(one).objective, one != opened))
 
     def _too_few_changes(self) -> InputError:
         most, needed = self.options.scenario.sites.max_changes, len(self.options.changes(self.free))
         reason = self.pricer.price(self.today).reason
-        cure = ", or set service.unserved_cost to plan with a shortfall" * bool(reason)
+        cure = ", or set service.unserved_cost to plan with a shortfall" if reason else ""
+        reason = reason or "it is not what sites.count or sites.hub asks for."
         return InputError(
             f"sites.max_changes is {most}, and no network that keeps the limits was found within "
             f"{counted(most or 0, 'change')} of today's. Raise it ({needed:,} are enough){cure}. "
-            f"Today's network: {reason or 'it has other counts than sites.count asks for.'}"
+            f"Today's network: {reason}"
         )

@@ -52,6 +52,10 @@ class Estimator:
         self._standing = lru_cache(maxsize=8)(self._find_standing)
         self._local = lru_cache(maxsize=4096)(self._local_cost)
 
+    def covers(self, sites: frozenset[str]) -> bool:
+        """There is no estimate for a hub, nor for a parent without children."""
+        return sites <= self.role.keys()
+
     def change(self, opened: OpenSites, toggled: frozenset[str]) -> Estimate:
         """What closing those of the `toggled` sites that are open, and opening the rest, adds."""
         cost = short = 0.0
@@ -84,6 +88,26 @@ class Estimator:
             for site in sorted(toggled)
         )
         return estimate.cost + self.shortage * estimate.short + missed
+
+    def by_road(self, opened: OpenSites, toggled: frozenset[str]) -> float:
+        """What `score` misses by not taking the vans' true cost, for the pieces that change hands.
+
+        It takes road searches, so it is kept for the figures that are shown.
+        """
+        missed = 0.0
+        for role in sorted({self.role[site] for site in toggled}):
+            choice, (rows, before) = self.tiers[role].choice, self._standing(role, opened)
+            left = np.setxor1d(rows, [self.row[s] for s in toggled if self.role[s] == role])
+            if role[0] == "consolidation" and len(rows) and len(left):
+                after = left[choice.nearest(left)[1]]
+                moved = np.flatnonzero(before != after)
+                then, now = (
+                    choice.full_costs(moved, sites[moved]) - choice.serving(moved, sites[moved])
+                    for sites in (after, before)
+                )
+                passable = np.isfinite(then) & np.isfinite(now)
+                missed += float(then[passable].sum() - now[passable].sum())
+        return missed
 
     def correct(self, site: str, change: float) -> None:
         """Take in what changing one site of `base` alone adds to the planned objective."""

@@ -79,7 +79,9 @@ def operate(instance: Instance, sites: pd.DataFrame, final: bool = False) -> Ope
     """
     scenario = instance.inputs.scenario
     flies = {"airport", "hub"} <= set(sites["kind"])
-    working = sites if flies else sites[~sites["kind"].isin(["airport", "hub"])]
+    # A hierarchy has no place for half an air network, whose sites then stand idle.
+    whole = flies or scenario.paths.shortcuts
+    working = sites if whole else sites[~sites["kind"].isin(["airport", "hub"])]
     standing = with_sites(instance, working)
     try:
         _require_tiers(standing, set(sites["kind"]))

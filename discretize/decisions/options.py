@@ -7,13 +7,15 @@ from itertools import combinations
 
 import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
 
 from ...data import geo
 from ...data.scenario.settings import Scenario
-from ...data.terms import KINDS
+from ...data.terms import KINDS, Array
 from ..siting.candidates import COLUMNS, one_off_costs
-from ..siting.instance import Instance, places
+from ..siting.instance import SAME_PLACE, Instance, places
 from ..siting.naming import reserved_ids, terminal_ids, unique_names
+from ..siting.parent_roles import asked_count
 from ..siting.tiers import site_names
 from .open_sites import OpenSites
 
@@ -32,6 +34,7 @@ class Options:
     sites: pd.DataFrame  # a table of sites with `kind` and `network`; each has an id
     scenario: Scenario
     complete: bool = False  # today's network is known whole, so that every kind has changes
+    named_hubs: OpenSites = frozenset()  # by sites.hub, so they must stand
 
     @cached_property
     def today(self) -> OpenSites:
@@ -40,6 +43,12 @@ class Options:
     @cached_property
     def kind(self) -> dict[str, str]:
         return dict(zip(self.sites["id"], self.sites["kind"], strict=True))
+
+    @cached_property
+    def tiers(self) -> list[tuple[NDArray[np.str_], Array]]:
+        """The ids and the places of the sites of each kind and network."""
+        groups = self.sites.groupby(["kind", "network"])
+        return [(tier["id"].to_numpy(str), places(tier)) for _, tier in groups]
 
     @cached_property
     def listed_kinds(self) -> frozenset[str]:
@@ -81,11 +90,24 @@ class Options:
         return self.one_off_cost(self.changes(opened)) / self.scenario.finance.present_days
 
     def faults(self, opened: OpenSites) -> int:
-        """How many sites too many or too few these are for `sites.count`."""
-        counts = self.scenario.sites.count.model_dump(exclude_none=True)
-        kinds = [self.kind[site] for site in opened] if counts else []
-        used = set(self.kind.values())
-        return sum(abs(kinds.count(kind) - n) for kind, n in counts.items() if kind in used)
+        """How many sites too many or too few these are for `sites.count` and `sites.hub`."""
+        wrong = len(self.named_hubs - opened)
+        for kind, (fewest, most) in self._counts.items():
+            count = sum(self.kind[site] == kind for site in opened)
+            wrong += max(fewest - count, count - most, 0)
+        return wrong
+
+    @cached_property
+    def _counts(self) -> dict[str, tuple[int, int]]:
+        """The fewest and the most of each kind. A default count only limits what is added."""
+        limits = {}
+        for kind, count in self.scenario.sites.count.model_dump(exclude_none=True).items():
+            if kind not in self.kind.values():
+                continue
+            given = sum(self.kind[site] == kind for site in self.today | self.named_hubs)
+            asked = asked_count(self.scenario, kind) is not None
+            limits[kind] = (count, count) if asked else (0, max(count, given))
+        return limits
 
     def within_limit(self, opened: OpenSites) -> bool:
         most = self.scenario.sites.max_changes
@@ -101,24 +123,22 @@ class Options:
             for changed in combinations(movable, count):
                 yield start ^ frozenset(changed)
 
-    def moves(self, opened: OpenSites, movable: list[str]) -> list[frozenset[str]]:
+    def steps(self, opened: OpenSites, movable: list[str]) -> list[frozenset[str]]:
         """Each of these sites alone, and each that is open with the closed ones nearest to it."""
-        moves = [frozenset([site]) for site in movable]
-        sites = self.table(movable)
-        for _, tier in sites.groupby(["kind", "network"]):
-            standing = tier["id"].isin(list(opened))
-            leaving, entering = tier[standing], tier[~standing]
-            gaps = geo.distance_matrix(places(leaving), places(entering), 1.0)
-            ids = leaving["id"].to_numpy(), entering["id"].to_numpy()
+        steps = [frozenset([site]) for site in movable]
+        for ids, points in self.tiers:
+            free, standing = np.isin(ids, movable), np.isin(ids, list(opened))
+            leaving, entering = ids[free & standing].tolist(), ids[free & ~standing].tolist()
+            gaps = geo.distance_matrix(points[free & standing], points[free & ~standing], 1.0)
             pairs = {
                 (row, column)
                 for row, near in enumerate(np.argsort(gaps, axis=1, kind="stable")[:, :PARTNERS])
                 for column in near
             }
-            if len(leaving):
+            if leaving:
                 pairs |= {(row, column) for column, row in enumerate(gaps.argmin(axis=0))}
-            moves += [frozenset([ids[0][row], ids[1][column]]) for row, column in sorted(pairs)]
-        return moves
+            steps += [frozenset([leaving[row], entering[column]]) for row, column in sorted(pairs)]
+        return steps
 
     def find(self, terminals: pd.DataFrame) -> OpenSites:
         """The ids here of a layout's terminals. New ones are known by their place."""
@@ -142,7 +162,8 @@ def gather_options(instance: Instance, *proposed: pd.DataFrame) -> Options:
     again = (sites["status"] == "new").to_numpy() & sites.duplicated([*PLACE, "status"]).to_numpy()
     order = np.argsort(sites["kind"].map(KINDS.index).to_numpy(), kind="stable")
     sites = sites.iloc[order[~again[order]]].reset_index(drop=True)
-    return Options(_named(instance, sites), instance.inputs.scenario)
+    sites = _named(instance, sites)
+    return Options(sites, instance.inputs.scenario, named_hubs=_named_hubs(instance, sites))
 
 
 def renumbered(instance: Instance, sites: pd.DataFrame) -> pd.DataFrame:
@@ -152,6 +173,15 @@ def renumbered(instance: Instance, sites: pd.DataFrame) -> pd.DataFrame:
     return _named(
         instance, sites.assign(id=sites["id"].mask(new), name=numbered.where(new, sites["name"]))
     )
+
+
+def _named_hubs(instance: Instance, sites: pd.DataFrame) -> OpenSites:
+    hubs = sites[sites["kind"] == "hub"]
+    at_place = [
+        hubs["id"][geo.distance(places(hubs), geo.unit_vectors(lat, lon), 1.0) <= SAME_PLACE]
+        for _, lat, lon in instance.inputs.hubs
+    ]
+    return frozenset(ids.iloc[0] for ids in at_place if len(ids))
 
 
 def _named(instance: Instance, sites: pd.DataFrame) -> pd.DataFrame:

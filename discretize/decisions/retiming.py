@@ -82,9 +82,8 @@ def retimed(ledger: Ledger, schedule: Schedule, dates: Dates) -> Schedule:
 def retimings(ledger: Ledger, schedule: Schedule) -> Iterator[list[Dates]]:
     """For each site and each pair of neighbours: every year for them, never, or each other's."""
     options, never, dates = ledger.options, len(ledger.years) + 1, ledger.dates_of(schedule)
-    moves = options.moves(options.today, options.movable)
-    moves += options.moves(schedule[-1], options.movable)
-    near = dict.fromkeys(moves)
+    ends = options.today, schedule[-1]
+    near = dict.fromkeys(step for end in ends for step in options.steps(end, options.movable))
     far = [frozenset(pair) for pair in product(dates, options.movable)]
     for move in near | dict.fromkeys(far if len(far) <= MOST_EXCHANGES else ()):
         sites = sorted(move)

@@ -7,11 +7,12 @@ and its one-off costs at its start. No site changes twice: what opens stays open
 stays closed. Given the sets that have been priced in each year, this is a shortest path.
 """
 
-from collections.abc import Mapping
+from functools import cache
 from itertools import pairwise
 
 import numpy as np
 
+from .moves import Hurdles
 from .open_sites import OpenSites, Price
 from .options import Options
 
@@ -24,7 +25,7 @@ class Ledger:
 
     def __init__(self, options: Options, growing: bool) -> None:
         finance = options.scenario.finance
-        self.options, self.growing = options, growing
+        self.options, self.growing, self.hurdles = options, growing, cache(Hurdles(options))
         self.years = range(1, finance.years + 1)
         self.at_start = {year: (1 + finance.discount_rate) ** (1 - year) for year in self.years}
         self.at_end = {
@@ -55,16 +56,8 @@ class Ledger:
     def present_one_offs(self, schedule: Schedule) -> float:
         return float(np.dot(self.one_offs(schedule), list(self.at_start.values())))
 
-    def present_cost(self, schedule: Schedule) -> float:
-        running = (self.at_end[year] * self.daily(year, schedule[year - 1]) for year in self.years)
-        return sum(running) + self.present_one_offs(schedule)
-
-    def schedule_of(self, dates: Mapping[str, int]) -> Schedule:
-        """From the year in which each site changes. One beyond the last means never."""
-        return tuple(
-            self.options.today ^ {site for site, date in dates.items() if date <= year}
-            for year in self.years
-        )
+    def present_hurdles(self, schedule: Schedule) -> float:
+        return sum(self.at_end[year] * self.hurdles(one) for year, one in enumerate(schedule, 1))
 
     def dates_of(self, schedule: Schedule) -> dict[str, int]:
         steps = enumerate(pairwise((self.options.today, *schedule)), 1)
@@ -78,7 +71,8 @@ class Ledger:
             earlier = [(before ^ today, way) for before, way in reached.items()]
             reached = {}
             for opened in sorted(filter(options.allows, self.prices(year)), key=sorted):
-                changes, running = opened ^ today, self.at_end[year] * self.daily(year, opened)
+                changes = opened ^ today
+                running = self.at_end[year] * (self.daily(year, opened) + self.hurdles(opened))
                 ways = [
                     (
                         cost + running + self.at_start[year] * options.one_off_cost(changes - made),

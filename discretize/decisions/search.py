@@ -11,10 +11,11 @@ import numpy as np
 from ...data.terms import KINDS
 from ..siting.instance import Instance
 from .estimates import Estimator
+from .moves import Hurdles
 from .open_sites import OpenSites, Price, price_sites
 from .options import Options
 
-PRICING_WORK = 300_000  # pieces assigned and priced, in one search
+PRICING_WORK = 150_000  # pieces assigned and priced, in one search
 OVERHEAD = 1_500  # what pricing any network takes, in pieces
 LEAST_PRICED = 8
 WIDTH = 6  # moves priced from one set of sites
@@ -30,9 +31,17 @@ class Pricer:
     """Sets of the options' sites at their planned cost, each priced once."""
 
     def __init__(self, instance: Instance, options: Options) -> None:
-        self.instance, self.options = instance, options
+        self.instance, self.options, self.hurdles = instance, options, Hurdles(options)
         self.known: dict[OpenSites, Price] = {}
         self.most_stranded = 0  # a set that leaves more terminals far from an airport is no choice
+
+    def widen(self, options: Options) -> None:
+        """Take options that hold the same sites under the same ids, and more."""
+        self.options, self.hurdles = options, Hurdles(options)
+
+    def surcharge(self, opened: OpenSites) -> float:
+        """A day: the one-off costs spread over the years, and the hurdles of the moves."""
+        return self.options.spread_cost(opened) + self.hurdles(opened)
 
     def price(self, opened: OpenSites) -> Price:
         if opened not in self.known:
@@ -40,13 +49,13 @@ class Pricer:
         return self.known[opened]
 
     def value(self, opened: OpenSites) -> float:
-        """The objective with the one-off costs spread over the years. Infinite for no choice."""
+        """The objective with its surcharge. Infinite for a set that is no choice."""
         if not self.options.allows(opened):
             return np.inf
         price = self.price(opened)
         if price.idle or price.stranded > self.most_stranded:
             return np.inf
-        return price.objective + self.options.spread_cost(opened)
+        return price.objective + self.surcharge(opened)
 
     def rank(self, opened: OpenSites) -> tuple[float, int, list[str]]:
         """Of two that cost the same to the cent, the one with fewer changes comes first."""
@@ -69,7 +78,7 @@ def best_sites(pricer: Pricer, starts: list[OpenSites], movable: list[str]) -> O
     base: OpenSites | None = starts[0]
     while base is not None and len(pricer.known) < limit:
         expanded.add(base)
-        fresh = [one for one in _proposals(estimator, base, movable) if one not in tried]
+        fresh = [one for one in _proposals(pricer, estimator, base, movable) if one not in tried]
         tried += fresh[: min(WIDTH, limit - len(pricer.known), budget // 3)]
         leaders = sorted(tried, key=pricer.rank)[:2]
         if np.isinf(pricer.value(leaders[0])):  # nothing works yet, so go where the estimates lead
@@ -84,15 +93,17 @@ def hard_to_estimate(options: Options, sites: list[str], most: int) -> list[str]
     return sorted(upper, key=lambda site: -KINDS.index(options.kind[site]))[:most]
 
 
-def _proposals(estimator: Estimator, base: OpenSites, movable: list[str]) -> list[OpenSites]:
+def _proposals(
+    pricer: Pricer, estimator: Estimator, base: OpenSites, movable: list[str]
+) -> list[OpenSites]:
     """The allowed sets near `base`, the likeliest first."""
     options = estimator.options
 
     def added(opened: OpenSites, move: frozenset[str]) -> float:
-        once = options.spread_cost(opened ^ move) - options.spread_cost(opened)
-        return estimator.score(opened, move) + once
+        surcharge = pricer.surcharge(opened ^ move) - pricer.surcharge(opened)
+        return estimator.score(opened, move) + surcharge
 
-    scores = {move: added(base, move) for move in options.moves(base, movable)}
+    scores = {move: added(base, move) for move in options.steps(base, movable)}
     ranked = sorted(scores, key=lambda move: scores[move] / len(move))
     made = options.changes(base)
     undoings = [move for move in ranked if move <= made][:PAIRED]

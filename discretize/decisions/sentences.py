@@ -4,10 +4,12 @@ from typing import Any
 
 import pandas as pd
 
-from ...data.scenario.settings import Scenario
+from ...data import geo
+from ...data.scenario.settings import Scenario, changed_settings
 from ...data.wording import counted
 from ..network import Network
 from ..siting.candidates import NOUNS
+from ..siting.instance import places
 from .open_sites import FULL
 
 MOST_NAMED = 6
@@ -22,9 +24,14 @@ def change_sentences(network: Network) -> list[str]:
     if not network.appraisal:
         return []
     appraisal, scenario = network.appraisal, network.scenario
-    sentences = [action_sentence(network.changes), *_saving(appraisal, scenario)]
+    if not scenario.sites.allow_new and (network.sites["status"] == "fixed").all():
+        first = "Every listed terminal is fixed, so today's network is priced as it stands."
+    else:
+        first = action_sentence(network.changes, scenario)
+    sentences = [first, *_saving(appraisal, scenario)]
     if appraisal["moves_free"]:
         sentences.append(FREE_MOVES)
+    sentences += new_site_sentences(network.changes, network.sites, scenario)
     if appraisal["designed"] and (appraisal["closed"] or appraisal["opened"]):
         kinds = joined([NOUNS[kind] for kind in appraisal["designed"]], last="or")
         sentences.append(
@@ -34,16 +41,51 @@ def change_sentences(network: Network) -> list[str]:
     return sentences + _held_back(network.changes, scenario)
 
 
-def action_sentence(changes: pd.DataFrame) -> str:
-    """Such as "Close Marietta and Richmond. Open Lima. Keep the other 17 terminals." """
-    names = {action: list(rows["name"]) for action, rows in changes.groupby("action")}
-    kept = len(names.get("keep", ()))
-    parts = [f"{action} {joined(names[action])}" for action in ("close", "open") if action in names]
-    if not parts:
+def action_sentence(changes: pd.DataFrame, scenario: Scenario) -> str:
+    """Such as "Close Marietta. Open Lima. Move Akron (4 mi). Keep the other 16 terminals." """
+    kept = int((changes["action"] == "keep").sum())
+    if not (steps := step_sentences(changes, scenario)):
         return f"Keep today's network as it is, with its {counted(kept, 'listed terminal')}."
-    if kept:
-        parts.append(f"keep the other {counted(kept, 'terminal')}")
-    return " ".join(f"{part[0].upper()}{part[1:]}." for part in parts)
+    return f"{steps} Keep the other {counted(kept, 'terminal')}." if kept else steps
+
+
+def step_sentences(changes: pd.DataFrame, scenario: Scenario) -> str:
+    """The closings, openings and moves among these rows. A move needs both of its sites there."""
+    moving = changes["move"].isin(changes["id"])
+    names = {
+        verb: list(changes["name"][~moving & (changes["action"] == verb.lower())])
+        for verb in ("Close", "Open")
+    }
+    old = changes[moving & (changes["action"] == "close")]
+    new = changes.set_index("id").loc[old["move"]]
+    gaps = geo.distance(places(old), places(new), scenario.earth_radius)
+    names["Move"] = [
+        f"{name} ({gap:,.{0 if gap >= 10 else 1}f} {scenario.distance_unit})"
+        for name, gap in zip(old["name"], gaps, strict=True)
+    ]
+    return " ".join(f"{verb} {joined(some)}." for verb, some in names.items() if some)
+
+
+def new_site_sentences(
+    changes: pd.DataFrame, listed: pd.DataFrame, scenario: Scenario
+) -> list[str]:
+    """Where new sites compete on default terms with listed ones that have terms of their own."""
+    given, sentences = changed_settings(scenario).get("terminals", {}), []
+    for kind in changes["kind"][changes["status"] == "new"].unique():
+        own, terms, keys = listed[listed["kind"] == kind], [], []
+        if own["fixed_cost"].notna().any() and "fixed_cost" not in given.get(kind, {}):
+            rent = getattr(scenario.terminals, kind).fixed_cost
+            terms.append(f"the default fixed cost of {money(rent, scenario)} a day")
+            keys.append(f"terminals.{kind}.fixed_cost")
+        if own["capacity"].notna().any() and getattr(scenario.sites.capacity, kind) is None:
+            terms.append("no limit on their size")
+            keys.append(f"sites.capacity.{kind}")
+        if terms:
+            sentences.append(
+                f"New {NOUNS[kind]}s were given {joined(terms)}. Set {joined(keys)} to weigh "
+                "them fairly against those that you list."
+            )
+    return sentences
 
 
 def full_sentence(network: Network) -> str | None:
@@ -60,11 +102,11 @@ def unserved_sentence(unserved: dict[str, Any], scenario: Scenario) -> str | Non
     if not unserved:
         return None
     zones = unserved["zones"]
-    places = joined(list(dict.fromkeys(zone["name"] or zone["id"] for zone in zones)))
+    towns = joined(list(dict.fromkeys(zone["name"] or zone["id"] for zone in zones)))
     return (
         f"{unserved['parcels']:,.0f} parcels a day ({unserved['share']:.1%}) are unserved, since "
         "no terminal has the room or the reach for them. They come from or go to "
-        f"{counted(len(zones), 'zone')}, in {places}. At service.unserved_cost they cost "
+        f"{counted(len(zones), 'zone')}, in {towns}. At service.unserved_cost they cost "
         f"{money(unserved['cost'], scenario)} a day, beside the total; the plan's volumes and "
         "costs are of the rest."
     )
@@ -94,7 +136,7 @@ def _saving(appraisal: dict[str, Any], scenario: Scenario) -> list[str]:
     cost = f"The changes cost {money(once, scenario)} once"
     if appraisal["not_priced"]:
         return [
-            *[f"{cost}."] * bool(once),
+            *([f"{cost}."] if once else []),
             f"No saving is given, as today's network cannot be priced. {appraisal['not_priced']}",
         ]
     saving, late = appraisal["saving_per_day"], appraisal["late_saving_per_day"]
@@ -132,6 +174,9 @@ def _held_back(changes: pd.DataFrame, scenario: Scenario) -> list[str]:
     """The site that stays though closing it would pay most, where a setting keeps it."""
     kept = changes[(changes["action"] == "keep") & (changes["worth"] <= -1)]
     kept = kept[kept["basis"] == "priced"]
+    settings = changed_settings(scenario).get("sites", {})
+    if not settings.keys() & {"max_changes", "count", "hub", "method"}:
+        kept = kept[kept["status"] == "fixed"]
     if kept.empty:
         return []
     site = kept.loc[kept["worth"].idxmin()]

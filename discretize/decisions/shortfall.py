@@ -16,7 +16,6 @@ from typing import Any
 import numpy as np
 import pandas as pd
 from scipy import sparse
-from scipy.optimize import linprog
 from scipy.spatial import cKDTree
 
 from ...data import geo
@@ -154,6 +153,8 @@ def _least_shed(
     instance: Instance, zones: pd.DataFrame, reaches: list[Reach], room: Array
 ) -> Array:
     """The programme's a, by zone and service."""
+    from scipy.optimize import linprog  # most plans shed nothing, and need not pay for the import
+
     pieces, load = instance.pieces, zone_parcels(zones, "both").sum(axis=0)
     unit, services = load.mean() or 1.0, np.arange(len(SERVICES))
     shed_columns = np.arange(load.size).reshape(load.shape)

@@ -6,11 +6,15 @@ import numpy as np
 import pandas as pd
 
 from .estimates import Estimator
+from .moves import moves
 from .open_sites import OpenSites
 from .options import Options
 from .search import Pricer, affordable
 
-UNDO_ROUNDS = 6
+UNDO_ROUNDS = 4
+
+Decision = frozenset[str]
+"""One site that stays, closes or opens, or the two sites of a move."""
 
 
 class Worth(NamedTuple):
@@ -30,45 +34,48 @@ def decided_sites(options: Options, opened: OpenSites) -> list[str]:
     ]
 
 
-def worths(pricer: Pricer, opened: OpenSites) -> dict[str, Worth]:
-    """By id. A network with too many decisions to price each has them estimated, hubs apart."""
-    options = pricer.options
-    sites = decided_sites(options, opened)
-    if len(sites) <= affordable(pricer.instance):
-        return {site: _priced(pricer, opened, site) for site in sites}
-    estimator = Estimator(pricer.instance, options, opened)
+def decisions(options: Options, opened: OpenSites) -> list[Decision]:
+    alone = [frozenset([site]) for site in decided_sites(options, opened)]
+    return [*alone, *map(frozenset, moves(options, opened))]
+
+
+def worths(pricer: Pricer, opened: OpenSites) -> dict[Decision, Worth]:
+    """A network with too many decisions to price each has them estimated, hubs apart."""
+    every = decisions(pricer.options, opened)
+    if _can_price_all(pricer, opened):
+        return {one: _priced(pricer, opened, one) for one in every}
+    estimator = Estimator(pricer.instance, pricer.options, opened)
     return {
-        site: _estimated(estimator, opened, site)
-        if site in estimator.role
-        else _priced(pricer, opened, site)
-        for site in sites
+        one: _estimated(estimator, opened, one)
+        if estimator.covers(one)
+        else _priced(pricer, opened, one)
+        for one in every
     }
 
 
-def without_regrets(
-    pricer: Pricer, opened: OpenSites, undo: bool
-) -> tuple[OpenSites, dict[str, Worth]]:
-    """These sites with their worths, after any `undo` of the free decisions that do not pay."""
-    options = pricer.options
-    for _ in range(UNDO_ROUNDS * undo):
-        found = worths(pricer, opened)
-        doubtful = [s for s in options.changeable if found.get(s, NEEDED).worth < 0]
-        better = opened
-        for site in sorted(doubtful, key=lambda s: found[s].worth)[: affordable(pricer.instance)]:
-            better = min(better, better ^ {site}, key=pricer.rank)
-        if better == opened:
-            return opened, found
-        opened = better
-        if any(one.basis == "estimated" for one in found.values()):
+def without_regrets(pricer: Pricer, opened: OpenSites) -> OpenSites:
+    """These sites, less each free decision that does not pay, and with any other site that does.
+
+    The most doubtful are tried first, so that few prices are outdated by a later undoing.
+    """
+    for _ in range(UNDO_ROUNDS if _can_price_all(pricer, opened) else 1):
+        before = opened
+        for decision in _doubtful(pricer, opened):
+            if not decision & (opened ^ before):
+                opened = min(opened, opened ^ decision, key=pricer.rank)
+        if opened == before:
             break
-    return opened, worths(pricer, opened)
+    return opened
 
 
-def change_table(options: Options, opened: OpenSites, found: dict[str, Worth]) -> pd.DataFrame:
+def change_table(options: Options, opened: OpenSites, found: dict[Decision, Worth]) -> pd.DataFrame:
     """`Network.changes`: closings, openings, then what stays, each by falling worth."""
     sites = options.table(decided_sites(options, opened))
     stands, stays = (sites["id"].isin(list(ids)) for ids in (options.today, opened))
-    figures = pd.DataFrame([found[site] for site in sites["id"]], columns=Worth._fields)
+    figures = pd.DataFrame([found[frozenset([s])] for s in sites["id"]], columns=Worth._fields)
+    pairs = [sorted(decision) for decision in found if len(decision) == 2]
+    other_end = {one: other for pair in pairs for one, other in (pair, pair[::-1])}
+    together = {site: found[frozenset([site, other])].worth for site, other in other_end.items()}
     table = sites[["id", "name", "kind"]].assign(
         action=np.select([stands & stays, stands], ["keep", "close"], "open"),
         worth=figures["worth"].round(2),
@@ -76,28 +83,58 @@ def change_table(options: Options, opened: OpenSites, found: dict[str, Worth]) -
         one_off_cost=sites["id"].map(options.one_off).where(stands != stays, 0.0),
         late_worth=figures["late_worth"].round(2),
         basis=figures["basis"],
+        move=sites["id"].map(other_end),
+        move_worth=sites["id"].map(together).astype(float).round(2),
         **{name: sites[name] for name in ("status", "lat", "lon")},
     )
     order = np.lexsort((-table["worth"].fillna(np.inf), stays, stands & stays))
-    text = dict.fromkeys(["id", "name", "kind", "action", "basis", "status"], "str")
+    text = dict.fromkeys(["id", "name", "kind", "action", "basis", "move", "status"], "str")
     return table.iloc[order].reset_index(drop=True).astype(text)
 
 
-def _priced(pricer: Pricer, opened: OpenSites, site: str) -> Worth:
-    before, after = pricer.price(opened), pricer.price(opened ^ {site})
+def _can_price_all(pricer: Pricer, opened: OpenSites) -> bool:
+    return len(decided_sites(pricer.options, opened)) <= affordable(pricer.instance)
+
+
+def _doubtful(pricer: Pricer, opened: OpenSites) -> list[Decision]:
+    """The decisions to price undone, by rising estimate: those that seem to lose, and if there
+    are few enough, all that the table of changes will show."""
+    options, free = pricer.options, frozenset(pricer.options.changeable)
+    shown = decisions(options, opened)
+    every = dict.fromkeys([*shown, *(frozenset([site]) for site in options.changeable)])
+    undoable = [one for one in every if one <= free and options.allows(opened ^ one)]
+    if not undoable:
+        return []
+    estimator, now = Estimator(pricer.instance, options, opened), pricer.surcharge(opened)
+    added = {
+        one: estimator.score(opened, one) + pricer.surcharge(opened ^ one) - now
+        if estimator.covers(one)
+        else -np.inf
+        for one in undoable
+    }
+    ranked = sorted(undoable, key=added.__getitem__)
+    losing = [one for one in ranked if added[one] < 0][: affordable(pricer.instance)]
+    wanted = {*losing, *shown} if _can_price_all(pricer, opened) else set(losing)
+    return [one for one in ranked if one in wanted]
+
+
+def _priced(pricer: Pricer, opened: OpenSites, decision: Decision) -> Worth:
+    before, after = pricer.price(opened), pricer.price(opened ^ decision)
     if np.isinf(after.cost) or after.stranded > max(pricer.most_stranded, before.stranded):
         return NEEDED
-    worth = after.objective - before.objective + _once(pricer.options, opened, site)
+    worth = after.objective - before.objective + _once(pricer.options, opened, decision)
     return Worth(worth, after.late_cost - before.late_cost, "priced")
 
 
-def _estimated(estimator: Estimator, opened: OpenSites, site: str) -> Worth:
-    options, move = estimator.options, frozenset([site])
-    priceless = options.scenario.service.unserved_cost is None or options.kind[site] == "airport"
-    if priceless and estimator.change(opened, move).short > 0:
+def _estimated(estimator: Estimator, opened: OpenSites, decision: Decision) -> Worth:
+    options = estimator.options
+    airport = any(options.kind[site] == "airport" for site in decision)
+    priceless = options.scenario.service.unserved_cost is None or airport
+    if priceless and estimator.change(opened, decision).short > 0:
         return NEEDED
-    return Worth(estimator.score(opened, move) + _once(options, opened, site), np.nan, "estimated")
+    added = estimator.score(opened, decision) + estimator.by_road(opened, decision)
+    return Worth(added + _once(options, opened, decision), np.nan, "estimated")
 
 
-def _once(options: Options, opened: OpenSites, site: str) -> float:
-    return options.spread_cost(opened ^ {site}) - options.spread_cost(opened)
+def _once(options: Options, opened: OpenSites, decision: Decision) -> float:
+    return options.spread_cost(opened ^ decision) - options.spread_cost(opened)

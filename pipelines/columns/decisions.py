@@ -13,6 +13,8 @@ TABLES: dict[str, list[Column]] = {
         Column("one_off_cost", "{currency}", "Of closing or opening it"),
         Column("late_worth", COST, "The part of `worth` that is the price of lateness"),
         Column("basis", TEXT, "Of `worth`: `priced`, `estimated`, or `needed` if it cannot go"),
+        Column("move", TEXT, "Where a terminal moves near by: the id of the move's other site"),
+        Column("move_worth", COST, "What undoing that move as a whole would cost"),
         Column("status", TEXT, "`new`, or the listed site's `fixed`, `optional` or `candidate`"),
         *PLACE,
     ],

@@ -62,6 +62,7 @@ def make_roadmap(inputs: Inputs, run: Runner = run_here) -> Roadmap:
     final = renumbered(instance, changes.astype({"id": object, "name": object}))
     ids = dict(zip(changes["id"], final["id"], strict=True))
     changes = changes.assign(id=final["id"].astype("str"), name=final["name"].astype("str"))
+    changes["move"] = changes["move"].map(ids).astype("str")
 
     courses = [schedule, (options.today,) * len(parcels), (at_once,) * len(parcels)]
     years, failures = _year_table(changes, schedule, parcels), {}
@@ -72,7 +73,7 @@ def make_roadmap(inputs: Inputs, run: Runner = run_here) -> Roadmap:
             failures[prefix] = failed[0]
     full = [[ids[site] for site in ledger.prices(n)[one].full] for n, one in enumerate(schedule, 1)]
     steady = "No growth is set, so every year has the same demand. Set demand.growth, such as 0.05."
-    notes = tuple(filter(None, [note, steady * (not growing)]))
+    notes = tuple(filter(None, [note, "" if growing else steady]))
     return Roadmap(inputs, years, changes, full, failures, timing.proven, notes)
 
 

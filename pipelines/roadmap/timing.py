@@ -16,7 +16,7 @@ from ...discretize.decisions.open_sites import OpenSites
 from ...discretize.decisions.retiming import Dates, Forecast, nudges, retimed, retimings, together
 from ...discretize.decisions.schedule import Ledger, Schedule
 from ...discretize.decisions.search import affordable, hard_to_estimate
-from ...discretize.decisions.worth import NEEDED, Worth
+from ...discretize.decisions.worth import NEEDED, Decision, Worth, decided_sites, decisions
 from ...discretize.siting.instance import Instance
 from ...validate.jobs import Runner
 from .years import YearQuestion, answer_year
@@ -61,14 +61,14 @@ class Timing:
                     break
         return schedule
 
-    def worths(self, schedule: Schedule) -> dict[str, Worth]:
-        """By id: the present cost of never making a change, or of closing in year 1 a site that
+    def worths(self, schedule: Schedule) -> dict[Decision, Worth]:
+        """The present cost of never making a change, or of closing in year 1 a site that
         stays, spread over the days of all the years."""
         ledger, options, dates = self.ledger, self.options, self.ledger.dates_of(schedule)
-        sites = [site for site in options.sites["id"] if site in options.today or site in dates]
+        sites, never = decided_sites(options, schedule[-1]), len(ledger.years) + 1
         undone = {
-            site: retimed(ledger, schedule, {site: len(ledger.years) + 1 if site in dates else 1})
-            for site in sites
+            one: retimed(ledger, schedule, {site: never if site in dates else 1 for site in one})
+            for one in decisions(options, schedule[-1])
         }
         if len(sites) * len(set(map(ledger.like, ledger.years))) <= self.budget:
             self._price_schedules(undone.values())
@@ -76,7 +76,7 @@ class Timing:
             upper = hard_to_estimate(options, sites, self.budget // 3)
             self._survey(schedule, sites if len(sites) <= self.budget // 2 else upper)
             self._estimate(schedule, undone.values())
-        return {site: self._worth(schedule, other) for site, other in undone.items()}
+        return {one: self._worth(schedule, other) for one, other in undone.items()}
 
     def _worth(self, schedule: Schedule, other: Schedule) -> Worth:
         ledger, days = self.ledger, self.options.scenario.finance.present_days
@@ -105,15 +105,17 @@ class Timing:
             for ways in retimings(ledger, schedule)
         ]
         self._estimate(schedule, (other for group in groups for _, other in group))
+
+        def dearer(other: Schedule) -> float:
+            hurdles = ledger.present_hurdles(other) - ledger.present_hurdles(schedule)
+            return self.forecast.dearer(schedule, other) + hurdles
+
         best: list[tuple[float, Dates]] = [
-            min(
-                ((self.forecast.dearer(schedule, other), dates) for dates, other in group),
-                key=lambda way: way[0],
-            )
+            min(((dearer(other), dates) for dates, other in group), key=lambda way: way[0])
             for group in groups
             if group
         ]
-        gaining = [dates for dearer, dates in sorted(best, key=lambda way: way[0]) if dearer < 0]
+        gaining = [dates for added, dates in sorted(best, key=lambda way: way[0]) if added < 0]
         chosen = [together(ledger, schedule, gaining), *gaining[: min(WIDTH, self.budget // 8)]]
         return [retimed(ledger, schedule, dates) for dates in chosen]
 

@@ -3,8 +3,10 @@
 import math
 
 from ...data.wording import counted
-from ...discretize.decisions.sentences import FREE_MOVES, joined, money
+from ...discretize.decisions.sentences import FREE_MOVES, money, new_site_sentences, step_sentences
 from .result import Roadmap
+
+LATENESS = "present_late_cost"
 
 
 def headline(roadmap: Roadmap) -> str:
@@ -20,16 +22,10 @@ def headline(roadmap: Roadmap) -> str:
 
 def steps(roadmap: Roadmap) -> dict[int, str]:
     """What is done at the start of each year in which something is."""
-    said = {}
-    for year in roadmap.years["year"]:
-        rows = roadmap.changes[roadmap.changes["year"] == year]
-        parts = [
-            f"{str(action).capitalize()} {joined(list(some['name']))}."
-            for action, some in rows.groupby("action")
-        ]
-        if parts:
-            said[int(year)] = " ".join(parts)
-    return said
+    return {
+        int(rows["year"].iloc[0]): step_sentences(rows, roadmap.inputs.scenario)
+        for _, rows in roadmap.changes.groupby("year")
+    }
 
 
 def verdict(roadmap: Roadmap) -> list[str]:
@@ -42,16 +38,12 @@ def verdict(roadmap: Roadmap) -> list[str]:
     others = {"nothing_": "doing nothing", "at_once_": "building the last year's network at once"}
     for course, name in others.items():
         saving = roadmap.present(course) - roadmap.present("")
-        late = roadmap.present(course, "present_late_cost") - roadmap.present(
-            "", "present_late_cost"
-        )
+        late = roadmap.present(course, LATENESS) - roadmap.present("", LATENESS)
         if math.isnan(saving):
             sentences.append(f"{name.capitalize()} fails in year {roadmap.failures[course][0]}.")
         elif round(saving) or round(late):
-            lateness = f", with {_against(late, roadmap)} in the price of lateness" * bool(
-                round(late)
-            )
-            sentences.append(f"That is {_against(saving, roadmap)} than {name}{lateness}.")
+            also = f", with {_against(late, roadmap)} in lateness" if round(late) else ""
+            sentences.append(f"That is {_against(saving, roadmap)} than {name}{also}.")
     return sentences
 
 
@@ -60,6 +52,7 @@ def cautions(roadmap: Roadmap) -> list[str]:
     sentences = list(roadmap.notes)
     if len(changed) and not changed["one_off_cost"].any():
         sentences.append(FREE_MOVES)
+    sentences += new_site_sentences(changed, roadmap.inputs.sites, roadmap.inputs.scenario)
     if len(short := years[years["unserved"] > 0]):
         sentences.append(
             f"Parcels go unserved in {counted(len(short), 'year')}, from year "
