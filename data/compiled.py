@@ -8,7 +8,7 @@ from numba import njit
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 
-def compiled(**options: str) -> Callable[[Function], Function]:
+def compiled(**options: str | bool) -> Callable[[Function], Function]:
     def compile_later(function: Function) -> Function:
         try:
             return cast(Function, njit(cache=True, nogil=True, **options)(function))

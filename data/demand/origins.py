@@ -39,7 +39,8 @@ def with_origins(
     journal: Journal,
 ) -> tuple[pd.DataFrame, pd.DataFrame | None]:
     """The zones, with any that only send, and the flows. `zone_ids` is each row's destination."""
-    delivered = zone_ids.isin(zones["id"])
+    codes, named = pd.factorize(zone_ids, use_na_sentinel=False)
+    delivered = named.isin(zones["id"])[codes]
     table, amounts = daily.table.keep(delivered), daily.amounts[delivered]
     if not len(table):
         return zones, None
@@ -79,7 +80,10 @@ def with_origins(
     zones = pd.concat([zones, new]).sort_values("id", ignore_index=True)
     at = pd.Series(np.arange(len(zones)), zones["id"])
     sender = ids.fillna(places["id"]).map(at)
-    ends = {"origin": origin.map(sender), "destination": zone_ids[delivered].map(at)}
+    ends = {
+        "origin": sender.reindex(origin).to_numpy(),
+        "destination": at.reindex(named).fillna(-1).to_numpy(int)[codes[delivered]],
+    }
     volumes = [volume for volume in QUANTITIES if volume in amounts]
     journal.notes.append(
         f"Parcels are picked up in the {counted(sender.nunique(), 'zone')} that "

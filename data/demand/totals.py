@@ -30,7 +30,7 @@ def total_rows(table: Table, measure: str | None) -> "pd.Series[bool]":
         if pd.api.types.is_numeric_dtype(table.cells[at]):
             continue
         text = as_text(table.cells[at])
-        text = text[text.str.contains(WORD, case=False)].str.lower()
+        text = text[text.str.contains(f"(?i){WORD}")].str.lower()
         if text.empty:
             continue
         labelled = text.str.fullmatch(EXACT).reindex(nothing.index, fill_value=False)

@@ -5,6 +5,8 @@ from datetime import date, timedelta
 
 import numpy as np
 import pandas as pd
+import pyarrow as pa
+import pyarrow.compute as pc
 
 from .table import BLANKS, Table, as_text
 from .vocabulary import plain
@@ -14,7 +16,7 @@ MONTHS = (  # how each begins in English, German, French, Spanish, Italian and D
     *("jul|juil|lug", "aug|aou|ago", "se[pt]", "o[ckt]t", "nov", "de[cz]|dic"),
 )
 TIME = (
-    r"(?i)(?:T|,?\s+(?:at\s+)?|[_:])\d{1,2}:\d\d(?::\d\d)?(?:[.,]\d+)?\s*(?:[ap]\.?m\.?)?"
+    r"(?i)(?:T|,?\s+(?:at\s+)?|[_:])\d{1,2}:(?:\d\d|$)(?::\d\d)?(?:[.,]\d+)?\s*(?:[ap]\.?m\.?)?"
     r"\s*(?:[a-z]{1,4})?\s*(?:[+-]\d\d:?(?:\d\d)?)?"
 )
 EXCEL_EPOCH, UNIX_EPOCH = date(1899, 12, 30), date(1970, 1, 1)
@@ -27,16 +29,18 @@ def read_dates(table: Table, position: int, order: str | None) -> list["pd.Serie
     if pd.api.types.is_datetime64_any_dtype(cells):
         cells = cells.dt.tz_localize(None).dt.floor("D").astype("str")
     written = as_text(cells)
-    text = written.str.replace(TIME, "", regex=True)
+    coarse, distinct = pd.factorize(_to_the_hour(written))
+    text = pd.Series(distinct, dtype="str").str.replace(TIME, " ", regex=True).str.rstrip(": ")
     text = text.str.replace(r"^(\d{5}|\d{10})\.\d+$|^(\d{8})T?\d{6}Z?$", r"\1\2", regex=True)
     if (stamped := text.str.fullmatch(r"\d{10}(?:\d{3})?")).any():  # seconds since 1970
         days = text[stamped].str[:10].astype("int64") // 86_400 + (UNIX_EPOCH - EXCEL_EPOCH).days
         text = text.mask(stamped, days.astype("str"))
-    codes, distinct = pd.factorize(text)
+    fine, distinct = pd.factorize(text)
+    codes = fine[coarse]
     words = distinct.tolist()
 
     def fault(at: int, problem: str) -> Exception:
-        row = int(text.index[np.argmax(codes == at)])
+        row = int(written.index[np.argmax(codes == at)])
         return table.fault(row, position, f'"{written[row][:60]}" {problem}')
 
     readings: dict[str, list[float | None]] = {"mdy": [], "dmy": []}
@@ -60,7 +64,7 @@ def read_dates(table: Table, position: int, order: str | None) -> list["pd.Serie
         options = options[:1]
     else:
         options.sort(key=lambda days: np.nanmax(days) - np.nanmin(days))
-    return [pd.Series(days[codes], index=text.index) for days in options]
+    return [pd.Series(days[codes], index=written.index) for days in options]
 
 
 def day_text(day: float) -> str:
@@ -70,6 +74,15 @@ def day_text(day: float) -> str:
 def month_number(word: str) -> int | None:
     letters = re.sub("[^a-z]", "", plain(word))
     return next((at for at, month in enumerate(MONTHS, 1) if re.match(month, letters)), None)
+
+
+def _to_the_hour(written: "pd.Series[str]") -> "pd.Series[str]":
+    """Times cut after their first colon, which leaves few distinct ones to be read."""
+    timed = written.str.contains(":", regex=False)
+    if not timed.any() or re.search(r":.* \d{4}$", written[timed.idxmax()]):  # the year is last
+        return written
+    heads = pc.list_element(pc.split_pattern(pa.array(written), ":", max_splits=1), 0)
+    return (pd.Series(heads, dtype="str").set_axis(written.index) + ":").where(timed, written)
 
 
 def _day(text: str, day_first: bool) -> int | None:

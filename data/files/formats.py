@@ -21,7 +21,7 @@ from pyproj.exceptions import CRSError
 from python_calamine import CalamineError
 
 from ..errors import InputError
-from ..limits import MOST_GEOJSON_BYTES, MOST_LINE_BYTES, check_size
+from ..limits import MOST_CELLS, MOST_GEOJSON_BYTES, MOST_LINE_BYTES, check_size
 from .delimited import read_grid, width_of
 from .extent import HEAD_ROWS, Score, lay_out
 from .kml import is_kml, read_kml
@@ -113,7 +113,7 @@ def _text(path: Path, zipped: bool, source: str, request: Request) -> Table:
                     f"{source} has a line over the limit of {MOST_LINE_BYTES:,} bytes, so it is "
                     f"no table. Give {FORMATS}."
                 )
-        if not is_tree and size > len(head):
+        if not is_tree and size > MOST_CELLS:  # a smaller file is measured as it is read
             check_size(source, rows=lines - HEAD_ROWS, columns=width_of(head, request.score))
         file.seek(0)
         text, guessed = decode(file.read(), source, request.encoding)

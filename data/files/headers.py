@@ -4,6 +4,7 @@ import re
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from difflib import get_close_matches
+from functools import cache
 
 from ..errors import InputError
 from ..wording import some
@@ -32,11 +33,17 @@ def recognised(
     texts = {plain(text) for header in headers for text in (header.name, *header.fuller)} - {""}
     texts = {text for text in texts if len(text) < 80}
     mapped = {name for name, header in mapping.items() if plain(header) in texts}
+    texts = {text for text in texts if not text.isdigit()}
     return mapped | {
         name
         for name, patterns in vocabulary.columns.items()
-        if any(re.fullmatch(pattern, text) for pattern in patterns for text in texts)
+        if any(map(_any_of(patterns).fullmatch, texts))
     }
+
+
+@cache
+def _any_of(patterns: Patterns) -> re.Pattern[str]:
+    return re.compile("|".join(f"(?:{pattern})" for pattern in patterns))
 
 
 def check_mapping(mapping: Mapping[str, str], names: Iterable[str], setting: str) -> None:

@@ -109,7 +109,7 @@ def _check_unit(xy: Array, areas_km2: Array, square_km: float, journal: Journal)
         raise InputError(
             f"{journal.source}: the areas add up to {total:,.0f} km², more than a continent. {cure}"
         )
-    spanned = shapely.multipoints(xy).convex_hull.area / square_km if len(xy) >= 30 else 0
+    spanned = shapely.linestrings(xy).convex_hull.area / square_km if len(xy) >= 30 else 0
     if 0 < 20 * spanned < total:
         journal.warnings.append(
             f"{journal.source}: the areas add up to {total:,.0f} km², but the zones span only "

@@ -48,14 +48,16 @@ def from_states(
 ) -> shapely.Geometry:
     """The states that the zones cover, and of the others only the part around their zones."""
     states = bundled.contiguous_states().set_index("state")["outline"]
-    everything = around(xy, areas)
-    parts = []
-    for code, members in state.groupby(state.to_numpy()).indices.items():
-        outline = to_plane(states[code], plane)
+    groups = state.groupby(state.to_numpy()).indices
+    parts = to_plane(states[list(groups)].to_numpy(), plane)
+    everything = None
+    for at, members in enumerate(() if whole else groups.values()):
+        outline = parts[at]
         part = around(xy[members], areas[members], concave=False).intersection(outline)
-        enclosed = everything.intersection(outline).area > 0.95 * outline.area
-        covered = whole or enclosed or part.area >= WHOLE_STATE * outline.area
-        parts.append(outline if covered else part)
+        if part.area < WHOLE_STATE * outline.area:
+            everything = around(xy, areas) if everything is None else everything
+            if everything.intersection(outline).area <= 0.95 * outline.area:
+                parts[at] = part
     return polygonal(shapely.union_all(parts))
 
 

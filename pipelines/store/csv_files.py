@@ -16,6 +16,7 @@ from .cells import CHUNK, is_numeric, joined, number_cells, text_cells, write_li
 # A spreadsheet runs a cell that starts like this. An apostrophe in front makes it text; one that
 # was there already is doubled, so that reading takes off exactly what writing put on.
 FORMULA_START = re.compile(r"\s*[=+\-@＝＋－＠]|['\t\r\n]")
+PLAIN_START = r"^[0-9A-Za-z\[]"  # never a formula, so nearly all cells are spelt in bulk
 NEEDS_QUOTES = re.compile(r'[",\r\n]')
 
 
@@ -33,7 +34,17 @@ def write_csv(table: pd.DataFrame, path: Path) -> None:
 
 
 def _cells(column: pd.Series) -> pa.Array:
-    return number_cells(column) if is_numeric(column) else text_cells(column, _spelt)
+    if is_numeric(column):
+        return number_cells(column)
+    if not isinstance(column.dtype, pd.StringDtype):
+        return text_cells(column, _spelt)
+    codes, distinct = pd.factorize(column)
+    words = pa.array(distinct, pa.large_string())
+    quoted = joined('"', pc.replace_substring(words, '"', '""'), '"')
+    spelt = pc.if_else(pc.match_substring_regex(words, NEEDS_QUOTES.pattern), quoted, words)
+    odd = pc.invert(pc.match_substring_regex(words, PLAIN_START))
+    by_hand = pa.array([_spelt(word) for word in words.filter(odd).to_pylist()], pa.large_string())
+    return pc.replace_with_mask(spelt, odd, by_hand).take(pa.array(codes, mask=codes < 0))
 
 
 def _spelt(value: object) -> str:

@@ -71,6 +71,9 @@ def _values(column: pd.Series) -> pa.Array:
 
 
 def _geometries(shapes: Shapes) -> pa.Array:
+    if (shapely.get_type_id(shapes) == 0).all() and not shapely.is_empty(shapes).any():
+        pairs = _pairs(shapely.get_coordinates(shapes).round(6))
+        return joined('{"type":"Point","coordinates":', pairs, "}")
     shapes = shapely.orient_polygons(shapely.transform(shapes, lambda xy: xy.round(6)))
     kinds = np.where(shapely.is_empty(shapes), -1, shapely.get_type_id(shapes))
     texts = [_of_one_kind(shapes[kinds == kind], kind) for kind in np.unique(kinds)]
@@ -81,11 +84,15 @@ def _of_one_kind(shapes: Shapes, kind: int) -> pa.Array:
     if kind in (-1, shapely.GeometryType.GEOMETRYCOLLECTION):
         return pa.array(shapely.to_geojson(shapes), pa.large_string()).fill_null("null")
     _, places, levels = shapely.to_ragged_array(shapes)
-    nested = joined("[", number_cells(places[:, 0]), ",", number_cells(places[:, 1]), "]")
+    nested = _pairs(places)
     for offsets in levels:
         lists = pa.LargeListArray.from_arrays(offsets.astype(np.int64), nested)
         nested = joined("[", pc.binary_join(lists, pa.scalar(",", pa.large_string())), "]")
     return joined(f'{{"type":"{shapes[0].geom_type}","coordinates":', nested, "}")
+
+
+def _pairs(places: NDArray[np.float64]) -> pa.Array:
+    return joined("[", number_cells(places[:, 0]), ",", number_cells(places[:, 1]), "]")
 
 
 def read_geojson(path: Path, columns: list[str]) -> gpd.GeoDataFrame:

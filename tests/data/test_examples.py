@@ -22,6 +22,12 @@ def test_the_monthly_volumes_are_their_total_row_over_the_days():
     assert (demand.express, demand.deferred) == pytest.approx((int(express) / 21, int(ground) / 21))
 
 
+def test_the_orders_are_their_parcels_over_three_days():
+    with (ROOT / "examples/orders/orders.csv").open(encoding="utf-8") as file:
+        ground = sum(int(row[4]) for row in csv.reader(file) if row[3] == "Ground")
+    assert example("orders").scenario.demand.deferred == pytest.approx(ground / 3)
+
+
 def test_the_country_has_forty_regions_and_its_own_airports():
     inputs = example("country-in-kilometres")
     assert len(inputs.zones) == 40

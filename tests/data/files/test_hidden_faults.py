@@ -9,6 +9,7 @@ import pytest
 import xlsxwriter
 
 from parcelnet.data import limits
+from parcelnet.data.files import formats
 
 RUSSIAN = ["Москва", "Тверь"]
 
@@ -121,7 +122,8 @@ def test_a_formula_without_a_stored_value_is_named(read, stop, tmp_path):
 
 def test_too_many_cells_are_refused_before_the_file_is_loaded(stop, write, monkeypatch):
     path = write("zip,pop" + ",x" * 98 + "\n" + ("43215,1" + ",1" * 98 + "\n") * 100_000)
-    monkeypatch.setattr(limits, "MOST_CELLS", 9_000_000)
+    for module in (limits, formats):
+        monkeypatch.setattr(module, "MOST_CELLS", 9_000_000)
     tracemalloc.start()
     message = stop(path)
     peak = tracemalloc.get_traced_memory()[1]
