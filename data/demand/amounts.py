@@ -30,11 +30,16 @@ def columns_in_use(table: Table) -> list[str]:
 
 
 def read_all_amounts(
-    table: Table, settings: DemandSettings, journal: Journal, summed: bool = False
+    table: Table,
+    settings: DemandSettings,
+    journal: Journal,
+    summed: bool = False,
+    blank_parcels: int = 0,
 ) -> pd.DataFrame:
     """Each column in use, with volumes per day. A blank counts as zero, and is reported.
 
-    Volumes that are to be `summed` over their dates are left as they stand.
+    Volumes that are to be `summed` over their dates are left as they stand. Among shipments,
+    a blank under `parcels` is `blank_parcels`.
     """
     days = 1 if summed else settings.days
     amounts = pd.DataFrame(index=table.cells.index)
@@ -42,14 +47,16 @@ def read_all_amounts(
         values = read_amounts(table, name, journal)
         header = table.headers[table.columns[name]]
         heading = " ".join([header.name, *header.fuller[:1]])
-        if values.isna().all():
+        filler = blank_parcels if name == "parcels" else 0
+        if values.isna().all() and not filler:
             journal.warnings.append(f'{table.source}: "{header.name}" is empty, and is not used.')
             continue
         if (blank := values.index[values.isna()]).size:
             failed = " or #N/A" * bool((table.text(name)[blank] == "#N/A").any())
             journal.warnings.append(
                 f'{table.source}: "{table.header(name)}" is blank{failed} in '
-                f"{counted(len(blank), table.row_word)}, taken as zero ({table.rows_named(blank)})."
+                f"{counted(len(blank), table.row_word)}, taken as {filler or 'zero'} "
+                f"({table.rows_named(blank)})."
             )
         if re.search(IN_THOUSANDS, heading.lower()):
             raise InputError(
@@ -61,7 +68,7 @@ def read_all_amounts(
                 f'{table.source}: "{table.header(name)}" is not per day. Set demand.days to the '
                 "number of delivery days that it covers, such as 21 for a month."
             )
-        amounts[name] = values.fillna(0) / (1 if name in CENSUS else days or 1)
+        amounts[name] = values.fillna(filler) / (1 if name in CENSUS else days or 1)
     amounts = by_service(table, amounts, settings, journal, strict=not summed)
     if settings.days and not summed and any(name in amounts for name in QUANTITIES):
         journal.notes.append(

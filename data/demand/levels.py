@@ -50,9 +50,26 @@ def higher_rows(table: Table, values: "pd.Series[float]") -> tuple[Rows, Rows]:
         many = (rest > 0).sum() > CHANCE_ROWS
         if gap <= 2 * NEAR:
             told = found.any() or _stands_apart(table.keep(~found), top)
+            told |= many and gap <= NEAR and _closes_table(rest, top)
             found[top] = told or (many and gap <= VERY_NEAR / 5)
             doubtful[top] = not found[top] and gap <= NEAR and (rest > 0).sum() > 4
+        elif many and 2 * rest[top] > rest.sum():  # above only some of its parts
+            found[top] = _is_a_country(table.keep(~found), top, among_regions=found.any())
     return found, doubtful
+
+
+def _closes_table(values: Values, row: int) -> bool:
+    """Whether a row stands last, as a total does, and not because the table is sorted by size."""
+    others = values.drop(row)
+    ranked = others.is_monotonic_decreasing or others.is_monotonic_increasing
+    return row == values.index[-1] and not ranked
+
+
+def _is_a_country(table: Table, row: int, among_regions: bool) -> bool:
+    """By its name or, where other rows add up regions, by having none."""
+    names = _names(table)
+    nameless = among_regions and names[row] == "" and (names != "").mean() > 0.9
+    return nameless or bool(re.fullmatch(OWN_NAMES, plain(names[row])))
 
 
 def _near(own: Values, parts: Values, within: float = NEAR) -> Rows:
@@ -67,15 +84,14 @@ def _by_code(table: Table, values: Values) -> Rows:
         return values < 0
     for digits in range(1, min(int(live.index.str.len().max()), 12)):
         codes = live.index.to_series()
-        stems, length = codes.str[:-digits], codes.str.len()
-        padded = codes[codes.str.endswith("0" * digits)]
+        length = codes.str.len()
+        padded = codes[codes.str.endswith("0" * digits)].tolist()
         heads = {code[:-digits]: code for code in padded}
-        heads |= {code: code for code in codes[length <= length.max() - digits]}
-        child = stems.isin(heads.keys() - {""})
-        parent = stems[child].map(heads)
-        parent = parent[parent != parent.index]
-        parts = live[parent.index].groupby(parent).agg(["sum", "size"])
-        own = live[parts.index]
+        heads |= {code: code for code in codes[length <= length.max() - digits].tolist()}
+        heads.pop("", None)
+        parent = pd.Series(heads, dtype="str").reindex(codes.str[:-digits]).set_axis(live.index)
+        parts = live.groupby(parent.mask(parent == codes)).agg(["sum", "size"])
+        own = live.reindex(parts.index)
         near = _near(own, parts["sum"])
         if (near & (parts["size"] > 1)).any() and near.mean() >= MOST:
             live = live.drop(parts.index[own >= 0.9 * parts["sum"]])
@@ -159,11 +175,15 @@ def _by_name(table: Table, values: Values) -> Rows:
     """US states by name, which together equal the other rows but for a row for the nation."""
     names = _names(table)
     named = names.isin(bundled.states()["name"].str.lower())
-    states = values[named].groupby(names).idxmax()
-    rest = values.drop(states)
-    sums = pd.Series([rest.sum(), rest.sum() - rest.max()])
-    adds_up = 1 < len(states) < len(rest) and _near(sums * 0 + values[states].sum(), sums).any()
-    return pd.Series(values.index.isin(states) & adds_up, values.index)
+    states = values[values[named].groupby(names).idxmax()].sort_values(ascending=False)
+    if not 1 < len(states) < len(values) / 2:
+        return values < 0
+    # The smallest may be counties or towns: most states have a Washington.
+    own = states.cumsum().to_numpy()[:, None]
+    rest = values.sum() - own - [0, values.drop(states.index).max()]
+    gaps = (np.abs(own - rest) / own.clip(1e-300)).min(axis=1)
+    count = int(gaps.argmin()) + 1 if gaps[1:].min() <= NEAR else 0
+    return pd.Series(values.index.isin(states.index[:count]), values.index)
 
 
 def _by_order(table: Table, values: Values) -> Rows:

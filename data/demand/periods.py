@@ -45,7 +45,10 @@ def read_daily(table: Table, settings: DemandSettings, journal: Journal) -> Dail
         journal.warnings.append(f"demand.period is not used for {table.source}: it has no dates.")
     if not export:
         table = table.without("shipment")
-        if when is None or not when.times.groupby(places := _places(table)).nunique().gt(1).any():
+        if (
+            when is None
+            or not when.times.groupby(places := place_numbers(table)).nunique().gt(1).any()
+        ):
             table = table if settings.period else table.without(*TIME_COLUMNS)
             return Daily(table, read_all_amounts(table, settings, journal))
         if not volumes or _one_will_do(table, when, volumes, settings):
@@ -70,7 +73,7 @@ def _calendar(
     """The rows' periods, if they can matter."""
     if not any(name in table for name in TIME_COLUMNS):
         return None
-    if not (export or settings.period or _places(table).duplicated().any()):
+    if not (export or settings.period or place_numbers(table).duplicated().any()):
         return None
     try:
         when = read_calendar(table, settings.date_order)
@@ -96,7 +99,7 @@ def _with_time_column(table: Table) -> Table:
         return table
     for at in unused_positions(table) if columns_in_use(table) else []:
         if holds_times(table, at):
-            places = _places(table)
+            places = place_numbers(table)
             apart = ~pd.concat(
                 [places, table.cells[at], table.text("service")], axis=1
             ).duplicated()
@@ -105,7 +108,7 @@ def _with_time_column(table: Table) -> Table:
     return table
 
 
-def _places(table: Table) -> "pd.Series[int]":
+def place_numbers(table: Table) -> "pd.Series[int]":
     """A number for each row, the same for the rows of one place."""
     if "destination" in table:
         parts = [table.text("origin"), table.text("destination")]

@@ -84,6 +84,20 @@ def check_extent(zones: pd.DataFrame, source: str) -> None:
         )
 
 
+def warn_of_too_many_people(zones: pd.DataFrame, journal: Journal) -> None:
+    """The last guard against rows that count twice: more people than their US states have."""
+    people = zones["population"].groupby(zones["us_state"]).sum()
+    if len(zones) < 30 or not people.any():
+        return
+    census = bundled.zip_codes().groupby("state")["population"].sum().reindex(people.index).sum()
+    if people.sum() > 1.5 * census > 0:
+        journal.warnings.append(
+            f"{journal.source} has {people.sum():,.0f} people in states where the census counts "
+            f"{census:,.0f}. Remove any rows that add up others. The largest are "
+            f"{some(zones.nlargest(5, 'population')['id'])}."
+        )
+
+
 def warn_of_far_groups(zones: pd.DataFrame, demand: pd.Series, journal: Journal) -> None:
     """Name the zones that lie far from the main body, such as overseas islands."""
     points = unit_vectors(zones["lat"], zones["lon"]) * EARTH_RADIUS_KM
@@ -102,6 +116,6 @@ def warn_of_far_groups(zones: pd.DataFrame, demand: pd.Series, journal: Journal)
         journal.warnings.append(
             f"Far off, over {gap:,.0f} km from the rest: {counted(int(far.sum()), 'zone')} with "
             f"{demand[far].sum() / (demand.sum() or 1):.1%} of the demand "
-            f"({some(zones['name'][far])}). They are planned as if a truck could reach them. "
-            "If none can, plan them on their own."
+            f"({some(zones['name'][far].unique())}). They are served with the rest. If that is "
+            "not meant, check their coordinates or plan them on their own."
         )

@@ -1,10 +1,11 @@
 """Carriers' names for their services, as express or deferred."""
 
+import json
 import re
 
 import pandas as pd
 
-from ..files.table import BLANKS, Table
+from ..files.table import Table
 from ..files.vocabulary import plain
 from ..journal import Journal
 from ..scenario.demand import DemandSettings
@@ -47,8 +48,8 @@ def by_service(
     service = words.map(meanings)
     parcels = amounts[list(both)].sum(axis=1)
     if (unknown := service.isna() & (parcels > 0)).any():
-        odd = ["" if word.lower() in BLANKS else word for word in words[unknown].unique()]
-        entries = ", ".join(f'"{word}" = "deferred"' for word in list(dict.fromkeys(odd))[:8])
+        odd = [json.dumps(word, ensure_ascii=False) for word in words[unknown].unique()[:8]]
+        entries = ", ".join(f'{word} = "deferred"' for word in odd)
         cure = f'Set demand.services = {{ {entries} }}, with "express" where that is meant.'
         if strict:
             row = unknown.idxmax()

@@ -24,6 +24,10 @@ def with_shipment_columns(table: Table) -> Table:
     if not ("date" in table or "shipment" in table):
         return table
     sample = replace(table, cells=table.cells.head(SAMPLE_ROWS))
+    numbered = not columns_in_use(table) and sample.text("name").str.fullmatch(r"#\w*\d+").all()
+    if numbered and "shipment" not in table:
+        table = replace(table, columns=table.columns | {"shipment": table.columns["name"]})
+        table = table.without("name")  # web shops call an order's number its name
     flags = sample.text("express")
     if "deferred" not in table and (flags != "").any() and flags.str.fullmatch(FLAG).all():
         express = table.text("express").str.lower().isin(["y", "yes", "true", "x"])
@@ -77,7 +81,7 @@ def count_shipments(
             f"{table.source} was read as {counted(len(table), 'shipment')}, with their parcels in "
             f"{some(map(table.header, volumes))}."
         )
-        return table, read_all_amounts(table, settings, journal, summed=True)
+        return table, read_all_amounts(table, settings, journal, summed=True, blank_parcels=1)
     journal.notes.append(f"{table.source} was read as shipments: each row counts as one parcel.")
     counts = [heading for heading in possible_counts(table) if re.search(COUNT, plain(heading))]
     if counts and "parcels" not in table.mapped:
@@ -98,7 +102,10 @@ def _once_each(table: Table, journal: Journal) -> Table:
     if not again.any():
         return table
     header = table.header("shipment")
-    if "shipment" in table.mapped:
+    placed = (table.text("zip") != "") | (table.text("lat") != "")
+    # Only an order's first line bears its address in some exports.
+    items = not placed[again].any() and placed[~again].any()
+    if "shipment" in table.mapped or items:
         journal.skip("further row of a shipment", again.sum(), 0, 0, numbers[again].unique())
         return table.keep(~again)
     journal.warnings.append(

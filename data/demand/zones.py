@@ -19,6 +19,7 @@ from ..scenario.settings import Scenario
 from ..terms import SERVICES
 from ..wording import counted, some
 from .amounts import columns_in_use, demand_of
+from .breakdowns import without_breakdowns
 from .coverage import examples, in_scope
 from .gathering import gather
 from .growth import read_growth
@@ -26,7 +27,7 @@ from .levels import higher_rows
 from .origins import ORIGIN_COLUMNS, has_origins, with_origins
 from .periods import Daily, read_daily
 from .repeats import drop_exact_repeats, merge_parts, one_row_a_zone
-from .scope import check_extent, chosen_states, us_states
+from .scope import check_extent, chosen_states, us_states, warn_of_too_many_people
 from .shipments import with_shipment_columns
 from .totals import higher_levels, total_rows
 
@@ -74,7 +75,8 @@ def read_zones(
     journal.warnings.extend(table.warnings)
     for reason, passed in table.passed_over.items():
         journal.notes.append(f"Passed over ({reason}): {some(passed, 3)}.")
-    daily = read_daily(_without_totals(table, journal), scenario.demand, journal)
+    table = _without_totals(without_breakdowns(table, journal), journal)
+    daily = read_daily(table, scenario.demand, journal)
     table, amounts = daily.table, daily.amounts
     if scenario.demand.flows is None and not {"population", *QUANTITIES} & set(amounts):
         raise _no_demand(table)
@@ -100,6 +102,7 @@ def read_zones(
             "Sum it to larger zones, such as ZIP codes or tracts."
         )
     check_extent(zones, table.source)
+    warn_of_too_many_people(zones, journal)
     nameless = (
         (zones["name"] == "")
         & zones["us_state"].notna()

@@ -127,7 +127,7 @@ PLACE = {
         r"usps|stusps|stusab|st|state(?:abbr|abbreviation|code|id|postal)",
         rf"statefp{YEAR}|statefips(?:code)?",
         r"statename|stname",
-        rf"{TO}state",
+        rf"{TO}(?:state|province)",
     ),
     "county": (rf"countyfp{YEAR}|countycode", r"county"),
     "tract": (rf"tract(?:ce)?{YEAR}",),

@@ -48,7 +48,7 @@ def place_codes(
     known = places["id"].notna()[first]
     doubt = _contradiction(table.keep(first & places["id"].notna()), places, kind)
     american = bool(re.search("zip|zcta|fips|county", plain(header)))
-    if doubt is None and (~known).sum() > 2 and known.mean() < WELL_MATCHED:
+    if doubt != "" and (~known).sum() > 2 and known.mean() < WELL_MATCHED:
         doubt, american = f"only {known.sum():,} of the {len(known):,} are such codes", False
     if doubt is None and not american and kind == "zip" and keys[first].str.len().max() == 4:
         doubt, american = "each has four digits, as in Australia or Austria", True

@@ -227,9 +227,8 @@ def _check_sites(sites: pd.DataFrame, zones: pd.DataFrame, table: Table, journal
             "terminals. Plan a region at a time."
         )
     if len(hubs := fixed["id"][fixed["kind"] == "hub"]) > 1:
-        raise InputError(
-            f"{table.source}: {some(hubs)} are all hubs that must stay, but a plan has one air "
-            'hub. Mark ground hubs as "breakbulk", or the others as "optional".'
+        journal.notes.append(
+            f'{table.source}: {some(hubs)} are all taken as air hubs. A ground one is "breakbulk".'
         )
     tree = KDTree(unit_vectors(zones["lat"], zones["lon"]))
     gaps = arc(tree.query(unit_vectors(sites["lat"], sites["lon"]))[0], EARTH_RADIUS_KM)

@@ -120,3 +120,49 @@ def test_no_row_of_a_random_list_of_towns_is_skipped(read, seed):
         }
     )
     assert len(read(table).zones) == count
+
+
+def towns(count=20):
+    people = np.random.default_rng(3).integers(20_000, 90_000, count)
+    names = [f"Town {at}" for at in range(count)]
+    return pd.DataFrame(
+        {"name": names, "lat": np.linspace(39, 41, count), "lon": -83.0, "population": people}
+    )
+
+
+def with_row(table, name, people):
+    row = {"name": name, "lat": 40.01, "lon": -82.5, "population": people}
+    return pd.concat([table, pd.DataFrame([row])], ignore_index=True)
+
+
+@pytest.mark.parametrize("label", ["Total", "Both sexes", "T"])
+@pytest.mark.parametrize("place", [["name", "lat", "lon"], ["id", "lat", "lon"]])
+def test_a_place_given_in_all_and_by_sex_counts_once(read, label, place):
+    table = towns().assign(id=lambda table: table["name"])
+    shares = {"Male": 0.49, label: 1, "Female": 0.51}
+    stacked = pd.concat(
+        table.assign(sex=sex, population=(table["population"] * share).round())
+        for sex, share in shares.items()
+    )
+    result = read(stacked[["sex", *place, "population"]])
+    assert result.zones["population"].sum() == table["population"].sum()
+    assert "40 rows" in result.warnings
+
+
+@pytest.mark.parametrize(("name", "times"), [("Ruritania", 1.01), ("United States", 40)])
+def test_a_last_row_near_the_sum_or_a_country_far_above_it_is_skipped(read, name, times):
+    total = towns()["population"].sum()
+    assert read(with_row(towns(), name, int(total * times))).zones["population"].sum() == total
+
+
+def test_a_county_named_as_a_state_stays_when_the_states_go(read):
+    counties = with_row(towns(), "Washington", 9_000)
+    total = counties["population"].sum()
+    table = with_row(with_row(counties, "Ohio", total - 400_000), "Indiana", 400_000)
+    assert read(table.sample(frac=1, random_state=0)).zones["population"].sum() == total
+
+
+def test_more_people_than_the_census_counts_are_warned_of(read):
+    assert "census" not in read(towns(40)).warnings
+    crowded = towns(40).assign(population=lambda table: table["population"] * 10)
+    assert "where the census counts 11,7" in read(crowded).warnings

@@ -20,6 +20,7 @@ def export(**columns):
     [
         *("%Y-%m-%d", "%m/%d/%Y", "%d/%m/%y %H:%M", "%d.%m.%Y", "%Y%m%d", "%d-%b-%y", "%s"),
         *("%Y-%m-%dT%H:%M:%S.000Z", "%Y-%m-%d %H:%M:%S -0500", "%A, %B %d, %Y %I:%M %p"),
+        *("%a %b %d %H:%M:%S %Y", "%d%b%Y:%H:%M:%S"),
         lambda time: time,
         lambda time: (time - datetime(1899, 12, 30)).total_seconds() / 86_400,
     ],
@@ -198,3 +199,20 @@ def test_a_long_export_keeps_its_line_numbers(read, stop):
     assert "line 3004," in stop(top + "".join(rows))
     rows[1000] = rows[1000].replace("a, b", "a\nb")
     assert "line 3005," in stop(top + "".join(rows))
+
+
+def test_a_web_shops_further_lines_without_an_address_are_no_parcels(read):
+    result = read(
+        "Name,Created at,Shipping Method,Lineitem quantity,Shipping Zip,Billing Zip\n"
+        "#1001,2024-03-04 10:00:00 -0500,Standard,2,'43215,10001\n"
+        "#1001,2024-03-04 10:00:00 -0500,,1,,\n"
+        "#1002,2024-03-05 10:00:00 -0500,Express,2,44113-1234,10001\n"
+    )
+    volumes = result.zones[["id", "express", "deferred"]].to_numpy().tolist()
+    assert volumes == [["43215", 0, 0.5], ["44113", 0.5, 0]]
+
+
+def test_a_shipment_without_a_parcel_count_is_one_parcel(read):
+    result = read("Ship Date,zip,Packages\n2024-03-04,43215,\n2024-03-04,43215,3\n")
+    assert result.zones["parcels"].tolist() == [4]
+    assert "taken as 1" in result.warnings

@@ -49,7 +49,6 @@ def test_ids_are_unique_and_zip_codes_place_sites(sites):
         ("a,,depot,40,-83,,,0", "capacity of 0"),
         ("a,,depot,0,0,,,", "line 2: the place is blank"),
         ("a,,depot,40,-83,,,\na,,depot,41,-83,,,", "its own id"),
-        ("a,,hub,40,-83,,,\nb,,hub,41,-83,,,", "one air hub"),
     ],
 )
 def test_a_faulty_site_is_refused(sites, rows, said):
@@ -132,3 +131,10 @@ def test_the_cures_for_a_misread_or_unused_column_work(load, refusal, write, cur
     warnings = load(ZONES, {"sites": {"file": file, "columns": columns}}).warnings
     columns |= cure(" ".join(warnings))[0]["columns"]
     assert load(ZONES, {"sites": {"file": file, "columns": columns}}).sites["fixed_cost"][0] == 900
+
+
+def test_several_hubs_may_stay_and_are_said_to_be_air_hubs(load, write):
+    file = write("id,kind,lat,lon\na,hub,40,-83\nb,hub,41,-83\n", "sites.csv")
+    inputs = load(ZONES, {"sites": {"file": file}})
+    assert inputs.sites["status"].tolist() == ["fixed", "fixed"]
+    assert "all taken as air hubs" in " ".join(inputs.record["notes"])
