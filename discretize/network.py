@@ -1,10 +1,9 @@
 """A finished network: every table of a plan."""
 
 from dataclasses import KW_ONLY, dataclass, field
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import geopandas as gpd
-import networkx as nx
 import pandas as pd
 from shapely import Geometry
 
@@ -13,7 +12,9 @@ from ..data.scenario.settings import Scenario
 from ..data.travel.roads import Roads
 from ..data.travel.travel import Travel
 from .layout import Layout
-from .operations.tables import lane_graph
+
+if TYPE_CHECKING:
+    import networkx as nx
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -63,9 +64,16 @@ class Network:
     """The demand that no capacity could take, under `service.unserved_cost`."""
     _roads: Roads = field(default_factory=Roads)
 
-    def graph(self) -> nx.DiGraph:
+    def graph(self) -> "nx.DiGraph":
         """The terminals as nodes, keyed by id, and the lanes as edges, with their columns."""
-        return lane_graph(self.terminals, self.lanes)
+        import networkx as nx  # slow to import, and planning has no need of it
+
+        graph = nx.DiGraph()
+        for terminal in self.terminals.drop(columns="geometry").to_dict("records"):
+            graph.add_node(terminal.pop("id"), **terminal)
+        for lane in self.lanes.drop(columns="geometry").to_dict("records"):
+            graph.add_edge(lane.pop("source"), lane.pop("target"), **lane)
+        return graph
 
     def __repr__(self) -> str:
         cost = f"{self.costs['planned']['total']:,.0f} {self.scenario.currency} a day"

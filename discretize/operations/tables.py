@@ -5,7 +5,6 @@ from collections.abc import Iterable
 from typing import Any
 
 import geopandas as gpd
-import networkx as nx
 import numpy as np
 import pandas as pd
 
@@ -81,16 +80,6 @@ def lane_table(terminals: pd.DataFrame, linehaul: Linehaul) -> gpd.GeoDataFrame:
     text = [*LANE_COLUMNS[:5], "departs", "arrives"]
     table = table[LANE_COLUMNS].astype(dict.fromkeys(text, "str"))
     return gpd.GeoDataFrame(table, geometry=geometry, crs=4326)
-
-
-def lane_graph(terminals: pd.DataFrame, lanes: pd.DataFrame) -> nx.DiGraph:
-    """Terminals as nodes, keyed by id, and lanes as edges, each with its columns as attributes."""
-    graph = nx.DiGraph()
-    for terminal in terminals.drop(columns="geometry", errors="ignore").to_dict("records"):
-        graph.add_node(terminal.pop("id"), **terminal)
-    for lane in lanes.drop(columns="geometry", errors="ignore").to_dict("records"):
-        graph.add_edge(lane.pop("source"), lane.pop("target"), **lane)
-    return graph
 
 
 def tour_table(linehaul: Linehaul) -> pd.DataFrame:

@@ -50,7 +50,7 @@ def paths(found: Findings, network: Network) -> str:
         grounded = ~express["via"].isin(
             [v for v in express["via"].unique() if len(json.loads(v)) == 3]
         )
-        grounded &= express["origin"].map(can_fly) & express["destination"].map(can_fly)
+        grounded &= express[["origin", "destination"]].isin(set(can_fly.index[can_fly])).all(axis=1)
         skipping = table[(table["via"] == "[]") | grounded.reindex(table.index, fill_value=False)]
         found.none(
             "Paths that skip a tier, though paths.shortcuts is false",

@@ -13,6 +13,8 @@ CASES = {
     "semi": SLOW_ROADS | {"strategy": "semi", "sites.count.hub": 2},
     "none": SLOW_ROADS | {"strategy": "none", "service.max_headway.long_haul_ground": 2},
     "no airports": {"sites.count.airport": 0, "paths.shortcuts": False},
+    "no express": {"demand.express": 0, "paths.shortcuts": False},
+    "no deferred": {"demand.deferred": 0},
     "one terminal": {"sites.count": {"consolidation": 1, "airport": 0, "breakbulk": 0}},
 }
 
