@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from typing import Any
 
 from ...data.terms import KINDS
+from ...discretize.decisions.sentences import change_sentences, full_sentence
 from ...discretize.network import Network
 from ...validate.result import Validation
 from ..report.inputs import cost_basis
@@ -82,7 +83,8 @@ def _summary(network: Network, validation: Validation | None) -> list[Block]:
         (label, *(figures[name] for figures in costs.values()), *intervals.get(name, ()))
         for name, label in COMPONENT_NAMES.items()
     ]
-    notes = [cost_basis(network), *network.warnings, *(validation.warnings if validation else ())]
+    notes = [cost_basis(network), full_sentence(network), *network.warnings]
+    notes += validation.warnings if validation else ()
     return [
         headline,
         *([_changes(network)] if network.appraisal else []),
@@ -101,13 +103,7 @@ def _changes(network: Network) -> Block:
         for key, label in APPRAISAL.items()
         if found.get(key) is not None
     ]
-    if reason := found.get("not_priced"):
-        block.append(
-            (f"The listed network has no price, so there is no saving to state: {reason}",)
-        )
-    if found.get("moves_free"):
-        block.append(("Opening and closing are taken as free, since no such cost is set.",))
-    return block
+    return block + [(sentence,) for sentence in change_sentences(network)]
 
 
 def _service(service: dict[str, Any]) -> Block:

@@ -146,8 +146,9 @@ def read_validation(folder: Path, scenario: Scenario) -> Validation | None:
 def _read_table(folder: Path, name: str, scenario: Scenario) -> pd.DataFrame:
     text = text_columns(name)
     required = [column.name for column in TABLES[name] if column.always]
+    columns = [column.name for column in TABLES[name]]
     with _reading(folder / file_name(name)) as path:
-        table = read_csv(path, text) if name in SHEETS else read_geojson(path, required)
+        table = read_csv(path, text) if name in SHEETS else read_geojson(path, columns)
         table = table.rename(columns={area_column(scenario): "area"})
         if missing := [column for column in required if column not in table]:
             raise KeyError(missing[0])

@@ -35,5 +35,6 @@ def test_the_country_has_forty_regions_and_its_own_airports():
     assert "OSR" not in set(inputs.airports["code"])  # Ostrava, just over the border
 
 
-def test_the_existing_network_has_nineteen_fixed_sites():
-    assert example("existing-network").sites["status"].tolist() == ["fixed"] * 19
+def test_the_existing_network_has_sites_of_every_status():
+    statuses = example("existing-network").sites["status"].value_counts().to_dict()
+    assert statuses == {"optional": 12, "candidate": 6, "fixed": 4}

@@ -11,11 +11,14 @@ import pandas as pd
 import pyogrio
 import pytest
 import shapely
+from decided import listed_inputs
 from reported import AWKWARD_NAMES, across_the_date_line, failed, one_zone, validated
+from sited import site_table
 
 from parcelnet import InputError, load_plan
 from parcelnet.pipelines.export import formats, workbook
 from parcelnet.pipelines.export.formats import export_plan
+from parcelnet.pipelines.planning import plan_inputs
 from parcelnet.pipelines.store.tables import SHEETS
 
 
@@ -246,14 +249,23 @@ def test_the_days_matrix_gives_the_slowest_path_from_each_row_to_each_column(tmp
 
 
 def test_a_closed_site_and_the_saving_reach_the_exports(tmp_path):
-    site = {"id": "D1", "name": "Old", "kind": "consolidation", "lat": 40.5, "lon": -83.5}
-    changes = pd.DataFrame([site | {"action": "close"}, site | {"id": "D2", "action": "keep"}])
-    plan = replace(one_zone(), changes=changes, appraisal={"closed": 1, "saving_per_day": 12.5})
+    sites = site_table(
+        ("B1", "breakbulk", 48.0, 10.0, "fixed"),
+        ("D1", "consolidation", 48.0, 10.0, "optional", 1e6, 1e9),
+        ("D2", "consolidation", 48.0, 10.0, "fixed", 1e3, 240_000),
+    )
+    plan = plan_inputs(listed_inputs(sites))
     features = json.loads(exported(plan, tmp_path / "a.geojson").read_bytes())["features"]
     [closed] = [one for one in features if one["properties"]["layer"] == "closed"]
-    assert (closed["properties"]["id"], closed["geometry"]["coordinates"]) == ("D1", [-83.5, 40.5])
+    assert (closed["properties"]["id"], closed["geometry"]["coordinates"]) == ("D1", [10, 48])
     layer = pyogrio.read_dataframe(exported(plan, tmp_path / "a.gpkg"), layer="changes")
-    assert list(layer.geometry.y) == [40.5, 40.5]
+    assert list(layer.geometry.y) == [48] * 3
     book = openpyxl.load_workbook(exported(plan, tmp_path / "a.xlsx"))
-    assert [row["action"] for row in sheet_rows(book["changes"])] == ["close", "keep"]
-    assert {row[0]: row[1] for row in book["summary"].values}["Saving (USD/day)"] == 12.5
+    actions = {row["id"]: row["action"] for row in sheet_rows(book["changes"])}
+    assert actions == {"D1": "close", "D2": "keep", "B1": "keep"}
+    summary = {row[0]: row[1] for row in book["summary"].values}
+    assert summary["Saving (USD/day)"] == pytest.approx(1e6, rel=0.02)  # the rent
+    assert "Close D1 depot. Keep the other 2 terminals." in summary
+    [depot] = [row for row in sheet_rows(book["terminals"]) if row["id"] == "D2"]
+    assert depot["utilisation"] == pytest.approx(2 * 60_000 / 240_000)
+    assert re.fullmatch(r"\d\d:\d\d", depot["cutoff"])
