@@ -5,6 +5,7 @@ import re
 from dataclasses import replace
 from functools import cache
 from html import unescape
+from tempfile import TemporaryDirectory
 
 import numpy as np
 import pandas as pd
@@ -72,6 +73,44 @@ def across_the_date_line():
 def one_zone():
     scenario = Scenario(model="paper", demand={"express": 0, "deferred": 500}, sites=SITES)
     return plan_network(scenario, zones_around(40, -83, 1))
+
+
+@cache
+def island():
+    """Sardinia and the mainland, on roads and by the clock, with a listed network that changes.
+
+    The depot at Latina asks a rent that no volume repays, and Florence is worth opening.
+    No van can reach Palermo and be back in a day."""
+    zones = pd.DataFrame(
+        [
+            ("Sassari", 40.72, 8.56, 100),
+            ("Cagliari", 39.25, 9.11, 150),
+            ("Rome", 41.9, 12.5, 900),
+            ("Latina", 41.47, 12.9, 100),
+            ("Florence", 43.77, 11.25, 400),
+            ("Palermo", 38.1, 13.35, 1),
+        ],
+        columns=["name", "lat", "lon", "population"],
+    )
+    sites = pd.DataFrame(
+        [
+            ("S", "Oristano", "consolidation", 39.9, 8.6, "fixed", 1000, None),
+            ("R", "Rome", "consolidation", 41.95, 12.55, "fixed", 1000, None),
+            ("L", "<b>Latina</b>", "consolidation", 41.5, 12.9, "optional", 90_000, None),
+            ("F", "Florence", "consolidation", 43.8, 11.2, "candidate", 100, None),
+            ("B", "Orte", "breakbulk", 42.46, 12.39, "fixed", 1000, 10**6),
+        ],
+        columns=["id", "name", "kind", "lat", "lon", "status", "fixed_cost", "capacity"],
+    )
+    with TemporaryDirectory() as folder:
+        sites.to_csv(file := f"{folder}/sites.csv", index=False)
+        scenario = Scenario(
+            distance_unit="km",
+            demand={"express": 2000, "deferred": 6000},
+            sites={"file": file, "allow_new": False, "count": {"airport": 0}},
+            terminals={"consolidation": {"opening_cost": 2e6, "closing_cost": 1e6}},
+        )
+        return plan_network(scenario, zones.assign(area_sq_km=100.0))
 
 
 def failed():

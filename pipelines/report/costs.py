@@ -38,6 +38,15 @@ class CostTable:
 
 
 @dataclass(frozen=True)
+class VanTest:
+    """The vans' tours: the one cost that validation works out with none of the plan's code."""
+
+    error: float  # of the planned cost, as a share of the routed
+    margin: float  # either side of the routed cost, as a share of it
+    share: float  # of the routed total
+
+
+@dataclass(frozen=True)
 class Districts:
     chart: Markup
     count: int
@@ -60,6 +69,16 @@ def cost_table(network: Network, routed: Validation | None) -> CostTable:
     ends = [cost for part in rows for cost in (*part.costs.values(), *(part.interval or ()))]
     largest = max(rows, key=lambda part: part.costs["planned"], default=None)
     return CostTable(list(stages), rows, total, largest, max(ends, default=0) or 1.0)
+
+
+def van_test(network: Network, routed: Validation) -> VanTest | None:
+    """None if the vans cost nothing."""
+    vans, total = (routed.costs["routed"][name] for name in ("local", "total"))
+    if not vans > 0:
+        return None
+    low, high = routed.intervals.get("local", (vans, vans))
+    error = network.costs["planned"]["local"] / vans - 1
+    return VanTest(error=error, margin=(high - low) / 2 / vans, share=vans / total)
 
 
 def district_chart(districts: pd.DataFrame, currency: str) -> Districts | None:

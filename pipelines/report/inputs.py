@@ -72,7 +72,7 @@ def cost_basis(network: Network) -> str:
 
 
 def region_name(network: Network) -> str:
-    """The states served whole, else the busiest zones, else only how many zones there are."""
+    """The states or countries served whole, else the busiest zones, else a count of zones."""
     zones = network.zones
     states = bundled.contiguous_states()
     served = states[states["state"].isin(zones["state"].unique() if "state" in zones else ())]
@@ -81,6 +81,8 @@ def region_name(network: Network) -> str:
         if len(served) == len(states):
             return "Contiguous United States"
         return _listed(sorted(served["name"])) if len(served) <= 3 else f"{len(served)} US states"
+    if 0 < len(countries := _whole_countries(network.service_area)) <= 3:
+        return _listed(countries)
     volumes = (zones["express"] + zones["deferred"])[zones["name"] != zones["id"]]
     busiest = zones.loc[volumes.nlargest(2).index, "name"].dropna().unique()
     named = [name for name in busiest if 0 < len(name) <= 30]
@@ -88,6 +90,18 @@ def region_name(network: Network) -> str:
         return counted(len(zones), "demand zone")
     rest = len(zones) - len(named)
     return _listed([*named, counted(rest, "more zone")] if rest else named)
+
+
+def _whole_countries(area: shapely.Geometry | None) -> list[str]:
+    """The names of the countries that make up an area, if it is all of their mainlands."""
+    countries = bundled.countries()
+    countries["area"] = shapely.area(countries["outline"].to_numpy())
+    mainlands = countries.loc[countries.groupby("country")["area"].idxmax()]
+    middles = shapely.centroid(mainlands["outline"].to_numpy())
+    served = mainlands[shapely.intersects(area, middles)]
+    if served.empty or area is None or not 0.95 < area.area / served["area"].sum() < 1.25:
+        return []
+    return sorted(served["name"])
 
 
 def _listed(names: list[str]) -> str:

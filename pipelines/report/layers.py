@@ -1,45 +1,50 @@
-"""The layers of the report's map, as whole numbers on a fine grid that a canvas draws quickly."""
+"""The layers of the report's map."""
 
+from itertools import count
 from typing import Any
 
 import geopandas as gpd
-import networkx as nx
 import numpy as np
 import pandas as pd
 import shapely
 
-from ...data.shapes import Shapes, outlines
-from ...data.terms import Array
-from ...discretize.network import Network
+from ...data.shapes import Shapes
+from ...discretize.network import Network, travel_of
 from ...validate.result import Validation
+from .base_map import base_map
+from .grid import Grid
 from .projection import Projection
 from .shading import shading
+from .ways import lane_ways, sea_crossings
 
-GRID = 400_000  # steps along the region's longer side: 12 m across the United States
-DETAIL = 12_000  # outlines are true to one part in this many of that side
 MOST_STOPS = 200_000  # on the van routes drawn; at full effort there are millions
 MOST_EMPTY_VANS = 20_000
 
-Paths = list[list[int]]
-"""Each path is its first x and y, then the step to each further point."""
-
 
 def map_data(
-    network: Network, routed: Validation | None, zones: pd.DataFrame, projection: Projection
+    network: Network,
+    routed: Validation | None,
+    zones: pd.DataFrame,
+    marked: dict[str, pd.DataFrame],
+    projection: Projection,
 ) -> dict[str, Any]:
-    """Terminals are referred to by their position in the network's table."""
-    grid = _Grid(projection)
-    terminals, area = network.terminals, network.service_area
-    places = grid.points(terminals["lat"], terminals["lon"])
-    corners = np.vstack([np.reshape(projection.bounds, (2, 2)) * grid.scale, places])
+    """Terminals are referred to by their position in the network's table. `marked` holds the
+    other tables of places that the map shows."""
+    grid = Grid(projection)
+    places = grid.points(network.terminals["lat"], network.terminals["lon"])
+    marks = {name: grid.points(table["lat"], table["lon"]) for name, table in marked.items()}
+    region = np.rint(np.reshape(projection.bounds, (2, 2)) * grid.scale).astype(np.int64)
+    corners = np.vstack([region, places, *marks.values()])
     return {
         "perDistance": grid.scale,
-        "bounds": np.rint([*corners.min(axis=0), *corners.max(axis=0)]).tolist(),
-        "region": grid.rings([area])[0],
-        "states": grid.rings(_states_around(area)),
+        "bounds": np.append(corners.min(axis=0), corners.max(axis=0)).tolist(),
+        "region": grid.rings([network.service_area])[0],
+        **base_map(corners, travel_of(network), grid),
         "places": places.tolist(),
+        "marks": {name: points.tolist() for name, points in marks.items()},
         "territories": _territories(network, grid),
-        "lanes": _lanes(network),
+        **lane_ways(network, grid),
+        "crossings": sea_crossings(network, grid),
         "routes": _routes(routed, grid) if routed else None,
         "shading": shading(network, zones, grid.points(zones["lat"], zones["lon"])),
     }
@@ -62,50 +67,7 @@ def still_map(network: Network, projection: Projection) -> dict[str, Any]:
     }
 
 
-class _Grid:
-    def __init__(self, projection: Projection) -> None:
-        self.projection, self.scale = projection, GRID / projection.size
-
-    def points(self, lat: Any, lon: Any) -> Array:
-        return np.asarray(np.rint(self.projection.points(lat, lon) * self.scale), np.int64)
-
-    def rings(self, polygons: Any) -> list[Paths]:
-        """The rings of each polygon."""
-        flat = self.projection.shapes(np.array(list(polygons), object))
-        flat = shapely.simplify(flat, self.projection.size / DETAIL, preserve_topology=False)
-        parts, shape = shapely.get_parts(flat, return_index=True)
-        rings, part = shapely.get_rings(parts, return_index=True)
-        xy, ring = shapely.get_coordinates(rings, return_index=True)
-        found: list[Paths] = [[] for _ in flat]
-        for owner, path in zip(shape[part], _paths(np.rint(xy * self.scale), ring), strict=True):
-            found[owner].append(path)
-        return found
-
-    def lines(self, lines: gpd.GeoSeries) -> Paths:
-        """One path for each line. The parts of one cut at the date line meet again on the map."""
-        lon_lat, line = shapely.get_coordinates(np.asarray(lines, object), return_index=True)
-        return _paths(self.points(lon_lat[:, 1], lon_lat[:, 0]), line)
-
-
-def _paths(xy: Array, owner: Any) -> Paths:
-    if not len(xy):
-        return []
-    starts = np.flatnonzero(np.diff(owner, prepend=-1))
-    steps = np.diff(xy, axis=0, prepend=0).astype(np.int64)
-    steps[starts] = xy[starts]
-    return [path.ravel().tolist() for path in np.split(steps, starts[1:])]
-
-
-def _states_around(area: shapely.Geometry) -> gpd.GeoSeries:
-    """For a region in the United States, the states as far around it as a wide screen shows."""
-    touching = outlines(area)
-    if touching.empty:
-        return touching
-    margin = max(np.ptp(np.reshape(area.bounds, (2, 2)), axis=0)) * np.array([-2, -1, 2, 1])
-    return outlines(shapely.box(*(area.bounds + margin)))
-
-
-def _territories(network: Network, grid: _Grid) -> list[dict[str, Any]]:
+def _territories(network: Network, grid: Grid) -> list[dict[str, Any]]:
     territories = network.territories
     shapes = np.asarray(territories.geometry, object)
     drawn = (territories["kind"] != "hub").to_numpy() & (shapely.area(shapes) > 0)
@@ -124,25 +86,16 @@ def _territories(network: Network, grid: _Grid) -> list[dict[str, Any]]:
 
 def _tints(shapes: Shapes) -> list[int]:
     """A small number for each shape, unlike those of the shapes that touch it."""
-    touching = nx.Graph(shapely.STRtree(shapes).query(shapes, "intersects").T.tolist())
-    touching.remove_edges_from(list(nx.selfloop_edges(touching)))
-    colours = nx.greedy_color(touching, "smallest_last")
-    return [colours.get(row, 0) for row in range(len(shapes))]
+    shape, other = shapely.STRtree(shapes).query(shapes, "intersects")
+    touching = np.split(other, np.searchsorted(shape, np.arange(1, len(shapes))))
+    tints = np.full(len(shapes), -1)
+    for row in sorted(range(len(shapes)), key=lambda row: -len(touching[row])):
+        taken = set(tints[touching[row]].tolist())
+        tints[row] = next(tint for tint in count() if tint not in taken)
+    return list(tints)
 
 
-def _lanes(network: Network) -> dict[str, list[list[float]]]:
-    """By tier: the two ends of each link, and the parcels a day in both directions together."""
-    lanes, ids = network.lanes, pd.Index(network.terminals["id"])
-    ends = np.sort([ids.get_indexer(lanes[end]) for end in ("source", "target")], axis=0)
-    parcels = lanes["parcels"].where(np.isfinite(lanes["parcels"]), 0).clip(lower=0)
-    links = parcels.groupby([lanes["level"] + "_" + lanes["network"], *ends]).sum()
-    tiers: dict[str, list[list[float]]] = {}
-    for (tier, a, b), flow in links.items():
-        tiers.setdefault(tier, []).append([int(a), int(b), float(f"{flow:.4g}")])
-    return tiers
-
-
-def _routes(validation: Validation, grid: _Grid) -> dict[str, Any]:
+def _routes(validation: Validation, grid: Grid) -> dict[str, Any]:
     routes, districts = validation.routes, validation.districts
     local, empty = routes["level"] == "local", routes["level"] == "empty"
     vans, empty_vans = routes[local], routes[empty & (routes["vehicle"] == "van")]

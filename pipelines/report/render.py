@@ -8,17 +8,21 @@ import pandas as pd
 import shapely
 
 from ...data.terms import KINDS, SERVICES, Mask
-from ...discretize.network import Network
+from ...discretize.decisions.sentences import change_sentences, full_sentence, unserved_sentence
+from ...discretize.network import Network, travel_of
+from ...validate.audit.accuracy import few_terminals
 from ...validate.result import Validation
 from . import words
-from .costs import cost_table, district_chart
-from .fleet import fleet_rows, headway_rows
+from .costs import cost_table, district_chart, van_test
+from .fleet import fleet_rows
 from .inputs import cost_basis, cost_rates, region_name, scenario_text, setting_rows
 from .layers import map_data, still_map
 from .page import render_page
 from .projection import Projection
-from .service import coverage, serving_costs, zone_costs
-from .terminals import terminal_records
+from .service import coverage, serving_costs, unreachable_zones, zone_costs
+from .terminals import closed_sites, records, terminal_records
+from .timetable import lane_columns, waves
+from .transit import DAY_COLOURS, days_between, service_levels
 
 GRAVITY = ("fail", "warn", "pass")
 
@@ -32,7 +36,12 @@ def render_report(network: Network, validation: Validation | None) -> str:
     network = _placeable(network)
     projection = Projection(network.service_area, scenario.earth_radius)
     zones = zone_costs(network)
-    vans = _planned_vans(network)
+    short = {zone["id"]: zone["share"] for zone in network.unserved.get("zones", ())}
+    marked = {
+        "closed": closed_sites(network),
+        "unreachable": unreachable_zones(network, zones),
+        "unserved": zones.assign(share=zones["id"].map(short)).dropna(subset="share"),
+    }
     return render_page(
         "report.html",
         words=words,
@@ -45,16 +54,31 @@ def render_report(network: Network, validation: Validation | None) -> str:
         volumes=volumes,
         parcels=sum(volumes.values()),
         counts={kind: int((whole.terminals["kind"] == kind).sum()) for kind in KINDS},
-        hub=", ".join(map(str, network.terminals.query("kind == 'hub'")["name"])),
+        hubs=[str(name) for name in network.terminals.query("kind == 'hub'")["name"]],
+        flies=bool((network.lanes["vehicle"] == "aircraft").any()),
+        on_roads=travel_of(network).on_roads,
+        open_street_map=_on_open_street_map(network),
+        levels=service_levels(network),
+        days=days_between(network),
+        day_colours=DAY_COLOURS,
+        advice=change_sentences(whole),
+        changes=records(network.changes),
+        full=full_sentence(network),
+        unserved=unserved_sentence(network.unserved, scenario),
+        marked={name: records(table) for name, table in marked.items()},
+        few=few_terminals(network),
+        van_test=routed and van_test(network, routed),
         cost_basis=cost_basis(network),
         costs=cost_table(network, routed),
         districts=routed and district_chart(routed.districts, scenario.currency),
         coverage=coverage(network),
         serving=serving_costs(zones, scenario.currency),
         fleet=routed and fleet_rows(routed.routes, scenario),
-        headways=headway_rows(network, vans),
-        terminals=terminal_records(network, routed, vans),
-        map=map_data(network, routed, zones, projection),
+        vans=network.vans[["vans", "hours"]].sum().to_dict(),
+        waves=waves(network),
+        lanes=lane_columns(network),
+        terminals=terminal_records(network),
+        map=map_data(network, routed, zones, marked, projection),
         still=still_map(network, projection),
         checks=sorted(checks, key=lambda check: GRAVITY.index(check.status)),
         warnings=[*network.warnings, *(validation.warnings if validation else ())],
@@ -63,6 +87,12 @@ def render_report(network: Network, validation: Validation | None) -> str:
         scenario_text=scenario_text(scenario),
         version=version("parcelnet"),
     )
+
+
+def _on_open_street_map(network: Network) -> bool:
+    """Whether the roads are the bundled ones or an extract, which must be credited."""
+    roads = network.scenario.travel.roads.lower()
+    return roads == "bundled" or roads.endswith((".pbf", ".osm"))
 
 
 def _placeable(network: Network) -> Network:
@@ -92,9 +122,3 @@ def _placeable(network: Network) -> Network:
         assignments=pieces[among(ids, pieces["terminal"]) & among(zone_ids, pieces["zone"])],
         territories=territories[among(ids, territories["terminal"])],
     )
-
-
-def _planned_vans(network: Network) -> pd.DataFrame:
-    """Tours a day and headways by terminal and side. Routing samples too few to tell them."""
-    by_depot = network.vans.groupby(["terminal", "side"], as_index=False)
-    return by_depot.agg(tours=("tours", "sum"), headway=("headway", "max"))

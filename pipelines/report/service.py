@@ -1,4 +1,4 @@
-"""How near the customers are to a terminal, and what each zone costs to serve."""
+"""How near the customers are to a terminal, who is too far, and what each zone costs to serve."""
 
 from dataclasses import dataclass
 
@@ -7,9 +7,11 @@ import pandas as pd
 from markupsafe import Markup
 from numpy.typing import ArrayLike
 
+from ...continuous.van_days import out_of_reach
 from ...data.geo import MEAN_RADIUS
 from ...data.terms import NETWORK_SERVICES, SIDES, Array, customers_column
-from ...discretize.network import Network
+from ...discretize.network import Network, travel_of
+from ...discretize.pricing.vans import ways_of
 from .charts import BLUE, ORANGE, Axis, Series, round_ticks, xy_chart
 from .page import percent, rough
 
@@ -79,7 +81,7 @@ def _customer_distances(network: Network, pieces: pd.DataFrame) -> tuple[Array, 
     columns = [customers_column(service, side) for service in services for side in SIDES]
     in_zone = network.zones.set_index("id")[columns].sum(axis=1)
     customers = (pieces["zone"].map(in_zone) * pieces["share"]).to_numpy(float)
-    circuity = network.scenario.vehicles.van.circuity
+    circuity = travel_of(network).circuity("van")
     reach, area = pieces["distance"].to_numpy() / circuity, pieces["area"].to_numpy()
     sound = np.isfinite(reach + area + customers) & (customers > 0) & (area >= 0)
     reach, area, customers = reach[sound], area[sound], customers[sound]
@@ -89,6 +91,18 @@ def _customer_distances(network: Network, pieces: pd.DataFrame) -> tuple[Array, 
     disc = np.sqrt(seeds / len(seeds) / np.pi) * np.exp(1j * seeds * np.pi * (3 - np.sqrt(5)))
     distances = circuity * np.abs(to_centre[:, None] + np.sqrt(area)[:, None] * disc)
     return distances.ravel(), np.repeat(customers / len(seeds), len(seeds))
+
+
+def unreachable_zones(network: Network, zones: pd.DataFrame) -> pd.DataFrame:
+    """The `zone_costs` of those where one stop outlasts a van's shift or day, the farthest first,
+    with their `terminal` and the `hours` from it."""
+    pieces, scenario = network.assignments, network.scenario
+    beyond = np.logical_or(*out_of_reach(ways_of(pieces, scenario), scenario.vehicles.van))
+    pieces = pieces[beyond & (pieces["delivered"] + pieces["picked_up"] > 0)]
+    pieces = pieces.sort_values("hours", ascending=False, kind="stable").drop_duplicates("zone")
+    names = network.terminals.set_index("id")["name"]
+    far = pieces[["zone", "hours"]].assign(terminal=pieces["terminal"].map(names))
+    return far.merge(zones, left_on="zone", right_on="id")
 
 
 def zone_costs(network: Network) -> pd.DataFrame:

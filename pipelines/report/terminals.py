@@ -4,10 +4,12 @@ import json
 from collections import defaultdict
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
+from ...data.terms import KINDS
+from ...discretize.decisions.open_sites import FULL
 from ...discretize.network import Network
-from ...validate.result import Validation
 from .page import rough
 from .words import frequency
 
@@ -15,28 +17,42 @@ Calls = defaultdict[tuple[str, str, str], float]
 """Loaded vehicles a day, by terminal, vehicle, and "in" or "out"."""
 
 
-def terminal_records(
-    network: Network, routed: Validation | None, vans: pd.DataFrame
-) -> list[dict[str, Any]]:
+def terminal_records(network: Network) -> list[dict[str, Any]]:
     """A record for each terminal, in order. A parent is its position in that order, or -1."""
     terminals, ids = network.terminals, pd.Index(network.terminals["id"])
-    table = pd.DataFrame(terminals[["id", "kind", "network", "status"]]).assign(
+    lowest = terminals["kind"] == "consolidation"
+    table = pd.DataFrame(terminals[["id", "kind", "network", "status", "cutoff", "arrival"]])
+    table = table.assign(
         name=terminals["name"].fillna(terminals["id"]),
         **{parent: ids.get_indexer(terminals[parent]) for parent in ("airport", "breakbulk")},
         **{name: terminals[name].round(2) for name in ("delivered", "picked_up", "cost")},
+        **{name: terminals[name].where(lowest).round(1) for name in ("vans", "van_hours")},
+        utilisation=terminals["utilisation"].astype(float).round(3),
+        full=terminals["utilisation"] >= FULL,
         cost_per_parcel=terminals["id"].map(_territory_rates(network)).astype(float).round(4),
     )
-    records: list[dict[str, Any]] = json.loads(table.to_json(orient="records"))  # NaN is null
-    calls = _routed_calls(routed.routes) if routed else _planned_calls(network.lanes)
-    tours = vans.set_index(["terminal", "side"])["tours"].to_dict()
-    for record in records:
-        # One planned tour may serve several of a depot's lanes, and so be counted on each.
-        exact = routed is not None or record["kind"] == "consolidation"
-        record["vehicles"] = [
-            *_van_lines(record["id"], tours),
-            *_linehaul_lines(record["id"], calls, "" if exact else "up to "),
-        ]
-    return records
+    if len(changes := network.changes):
+        decided = changes.drop_duplicates("id").set_index("id")
+        table = table.join(decided[["action", "worth"]], on="id")
+    found = records(table)
+    calls = _calls(network.tours)
+    tours = network.vans.groupby(["terminal", "side"])["tours"].sum().to_dict()
+    for record in found:
+        record["vehicles"] = _van_lines(record["id"], tours) + _linehaul_lines(record["id"], calls)
+    return found
+
+
+def closed_sites(network: Network) -> pd.DataFrame:
+    """The listed sites that close, where the map can place them."""
+    sites = network.changes.reindex(columns=["id", "name", "kind", "action", "worth", "lat", "lon"])
+    placed = np.isfinite(sites[["lat", "lon"]].astype(float)).all(axis=1)
+    return sites[(sites["action"] == "close") & sites["kind"].isin(KINDS) & placed]
+
+
+def records(table: pd.DataFrame) -> list[dict[str, Any]]:
+    """The rows, with None for what is not known."""
+    rows: list[dict[str, Any]] = json.loads(table.to_json(orient="records"))
+    return rows
 
 
 def _territory_rates(network: Network) -> pd.Series:
@@ -50,35 +66,33 @@ def _territory_rates(network: Network) -> pd.Series:
 
 def _van_lines(terminal: str, tours: dict[tuple[str, str], float]) -> list[tuple[str, str]]:
     return [
-        (f"{side.capitalize()} vans", f"{rough(count, 2)} tours a day")
+        (f"{side.capitalize()} tours", f"{rough(count, 2)} a day")
         for side in ("delivery", "pickup")
         if (count := tours.get((terminal, side), 0)) > 0
     ]
 
 
-def _linehaul_lines(terminal: str, calls: Calls, hedge: str) -> list[tuple[str, str]]:
-    return [
-        (label, hedge + frequency(count, vehicle))
-        for vehicle in ("truck", "trailer", "aircraft")
-        for way, label in (("in", "Unloads"), ("out", "Loads"))
-        if (count := calls[terminal, vehicle, way]) > 0
-    ]
+def _linehaul_lines(terminal: str, calls: Calls) -> list[tuple[str, str]]:
+    """Such as "Loads" and "1 truck, 9 trailers a day"."""
+    lines = []
+    for way, label in (("in", "Unloads"), ("out", "Loads")):
+        counts = {name: calls[terminal, name, way] for name in ("truck", "trailer", "aircraft")}
+        if said := [frequency(count, name) for name, count in counts.items() if count > 0]:
+            lines.append((label, ", ".join(said).replace(" a day,", ",")))
+    return lines
 
 
-def _planned_calls(lanes: pd.DataFrame) -> Calls:
-    calls: Calls = defaultdict(float)
-    for lane in lanes.itertuples():
-        calls[lane.source, lane.vehicle, "out"] += lane.departures
-        calls[lane.target, lane.vehicle, "in"] += lane.departures
-    return calls
-
-
-def _routed_calls(routes: pd.DataFrame) -> Calls:
+def _calls(tours: pd.DataFrame) -> Calls:
     """A vehicle counts as "in" where it unloads and "out" where it loads."""
     calls: Calls = defaultdict(float)
-    for route in routes[routes["level"].isin(["access", "long_haul"])].itertuples():
-        path = json.loads(route.path)
-        loading = 1 if route.side == "delivery" else len(path) - 1
+    loaded = tours[tours["level"] != "empty"]
+    runs = loaded.groupby(["path", "side", "vehicle"], sort=False)["per_day"].sum()
+    for (text, side, vehicle), per_day in runs.items():
+        try:
+            path = json.loads(text)
+        except ValueError:  # the audit names the damage
+            continue
+        loading = 1 if side == "delivery" else len(path) - 1
         for position, terminal in enumerate(path):
-            calls[terminal, route.vehicle, "out" if position < loading else "in"] += route.per_day
+            calls[terminal, vehicle, "out" if position < loading else "in"] += per_day
     return calls

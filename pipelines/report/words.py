@@ -1,5 +1,6 @@
 """What the report and the exports call things, in a planner's words, and their colours."""
 
+from ...data.wording import counted
 from .charts import BLUE, ORANGE
 from .page import number, rough
 
@@ -38,6 +39,23 @@ STRATEGY_NAMES = {
     "semi": "Shared terminals, separate vans",
     "full": "Shared terminals, vans and aircraft",
 }
+
+
+def sharing(strategy: str, flies: bool) -> str:
+    """What the two services share, in a plan that may have no aircraft."""
+    if strategy == "full" and not flies:
+        return "Shared terminals and vehicles"
+    return STRATEGY_NAMES[strategy]
+
+
+def promise(days: int) -> str:
+    return "next day" if days == 1 else f"within {days} days"
+
+
+def payback(years: float | None) -> str:
+    if years is None:
+        return "Never"
+    return counted(max(round(12 * years), 1), "month") if years < 2 else f"{years:,.1f} years"
 
 
 def plural(vehicle: str) -> str:

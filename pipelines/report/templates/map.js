@@ -1,12 +1,11 @@
 // The map put together: what is drawn when, and what pointing at it shows.
 
-const SEA = "#f1f4f7";
 const canvas = byId("map"), card = byId("details"), switches = byId("layers").elements;
 const context = canvas.getContext("2d");
-const base = element("canvas", {}); // the map without its selection, so that pointing is cheap
+const base = element("canvas", {}); // the map without what is pointed at, so that pointing is cheap
 const on = (layer) => Boolean(switches.namedItem(layer)?.checked);
 const view = new View(canvas, report.map.bounds, () => { pointed = null; redraw(); });
-let signs = [], shading = null, pointed = null, pinned = null, waiting = false;
+let signs = [], shading = null, transit = null, pointed = null, pinned = null, waiting = false;
 
 function redraw() {
   if (waiting) return;
@@ -33,7 +32,10 @@ function prepare(target, density) {
 
 function draw() {
   const shaded = Object.keys(SHADINGS).find(on);
-  const legends = [shaded && shadingLegend(shaded), terminalLegend(view, on), ...movementLegends(on)];
+  transit = shaded ? null : transitOf(pinned);
+  // Days in transit take the place of the territories and of all that moves.
+  const legends = transit ? [daysLegend(transit)]
+    : [shaded && shadingLegend(shaded), markLegend(on), terminalLegend(view, on), ...movementLegends(on)];
   byId("legend").replaceChildren(...legends.filter(Boolean));
   view.measure(); // after the legend, which may have taken another line
 
@@ -42,19 +44,23 @@ function draw() {
   Object.assign(context, { fillStyle: SEA }).fillRect(0, 0, view.width, view.height);
   shading = shaded ? shade(shaded, view) : null;
   onGrid(context, (paint) => {
-    paint.fill(states, "#f9fafb");
-    paint.fill([region], "#fff");
+    drawLand(paint);
     if (shading) drawShading(context);
+    else if (transit) drawDays(paint, transit);
     else drawTints(paint, on);
-    drawBorders(paint, on);
-    drawMovements(paint, on);
+    drawBorders(paint, on, !transit);
+    if (!transit) drawMovements(paint, on);
+    if (pinned) drawSelection(paint, pinned, transit ? [transitControls.direction.value === "from" ? "source" : "target"] : undefined);
+    if (pinned && on("crossings")) drawCrossings(paint);
   });
   signs = placeSigns(view, on);
   for (const sign of signs) drawSign(context, sign);
-  drawNames(context, signs, view);
+  drawMarks(context, view, on, signs);
+  if (pinned) drawStandingOut(context, pinned);
+  drawNames(context, signs, view, pinned);
   drawScale(context);
   prepare(canvas, density);
-  drawSelected();
+  drawPointed();
   canvas.dataset.drawn = Number(canvas.dataset.drawn ?? 0) + 1;
 }
 
@@ -80,18 +86,42 @@ function drawScale(context) {
   context.fillText(label, 23 + distance * pixelsEach, y - 1);
 }
 
-function drawSelected() {
+function drawStandingOut(context, terminal) {
+  const sign = signs.find((sign) => sign.terminal === terminal) ?? { terminal, ...view.toScreen(terminal), radius: 4 };
+  drawSign(context, { ...sign, radius: Math.max(sign.radius + 1.5, 5) }, "#fff", 4);
+}
+
+/** The map with the terminal that is pointed at, and its card. */
+function drawPointed() {
   context.drawImage(base, 0, 0, view.width, view.height);
-  const terminal = pointed ?? pinned, pixel = terminal && view.toScreen(terminal);
-  card.hidden = !terminal || pixel.x < 0 || pixel.y < 0 || pixel.x > view.width || pixel.y > view.height;
-  if (!terminal) return;
-  onGrid(context, (paint) => drawSelection(paint, terminal));
-  const sign = signs.find((sign) => sign.terminal === terminal) ?? { terminal, ...pixel, radius: 4 };
-  drawSign(context, { ...sign, radius: sign.radius + 1.5 }, "#fff", 4);
-  const sharing = signsAt(signs, pixel, 0).length - 1;
-  const hint = sharing > 0 ? element("p", { className: "note" }, `Click for ${sharing} more here`) : "";
-  const { territory } = terminal, room = territory ? Math.max(territory.right - terminal.x, terminal.x - territory.left) : 0;
-  if (!card.hidden) showCard(pixel, [...terminalDetails(terminal), hint], 24 + room * view.scale);
+  card.hidden = true;
+  if (!pointed) return;
+  onGrid(context, (paint) => drawSelection(paint, pointed, transit ? [] : undefined));
+  drawStandingOut(context, pointed);
+  const pixel = view.toScreen(pointed), sharing = signsAt(signs, pixel, 0).length - 1;
+  const hint = element("p", { className: "note" }, sharing > 0 ? `Click for each of ${sharing + 1} here` : pointed.action === "close" ? "" : "Click for its timetable");
+  const { territory } = pointed, room = territory ? Math.max(territory.right - pointed.x, pointed.x - territory.left) : 0;
+  if (transit?.others.includes(pointed)) showCard(pixel, daysCard(pointed));
+  else showCard(pixel, [...terminalDetails(pointed), hint], 24 + room * view.scale);
+}
+
+function daysCard(other) {
+  const days = transit.days(other);
+  return [element("h3", {}, other.name), element("p", {}, `${transit.title}: ${days ? dayName(days) : "no parcels"}`)];
+}
+
+/** Open a terminal's details, timetable and days in transit; with none, close them. */
+function choose(terminal) {
+  const panel = byId("chosen");
+  [pinned, pointed, panel.hidden] = [terminal, null, !terminal];
+  offerTransit(terminal);
+  if (terminal) {
+    const close = element("button", { type: "button", className: "close screen-only", ariaLabel: "Close", onclick: () => choose(null) }, "×");
+    panel.replaceChildren(close, ...terminalDetails(terminal), ...timetable(terminal));
+    panel.scrollTop = 0;
+    for (const name in SHADINGS) switches[name].checked &&= !transitOf(terminal);
+  }
+  draw();
 }
 
 /** At a gap from the pixel, on the side with more room, and inside the frame. */
@@ -103,35 +133,49 @@ function showCard({ x, y }, content, gap = 18) {
   card.style.top = within(y - card.offsetHeight / 2, card.offsetHeight, view.height);
 }
 
-/** Bring a terminal into view with its details open. */
+/** Choose a terminal from elsewhere in the page. Days in transit need the whole region in view. */
 function showOnMap(terminal) {
-  const { left, top, right, bottom } = terminal.territory ?? region;
-  pinned = terminal;
-  view.show(terminal.x, terminal.y, Math.min(view.width / (right - left), view.height / (bottom - top)) / view.fit / 3);
+  choose(terminal);
+  view.reset();
   canvas.scrollIntoView({ block: "center" });
 }
 
 canvas.addEventListener("pointermove", (event) => {
   if (event.buttons || event.pointerType === "touch") return;
   const pixel = view.pointer(event), near = signsAt(signs, pixel, 6).map((sign) => sign.terminal);
-  const terminal = near.includes(pinned) ? pinned : near[0] ?? null;
-  canvas.classList.toggle("pointing", Boolean(terminal));
-  if (terminal !== pointed) { pointed = terminal; drawSelected(); }
-  if (terminal || pinned) return;
+  const terminal = near.includes(pinned) ? null : near[0] ?? null;
+  canvas.classList.toggle("pointing", near.length > 0);
+  if (terminal !== pointed) { pointed = terminal; drawPointed(); }
+  if (terminal) return;
   const { x, y } = view.toMap(pixel), density = canvas.width / view.width;
+  const inside = (path) => path && x >= path.left && x <= path.right && y >= path.top && y <= path.bottom
+    && context.isPointInPath(path, x * density, y * density, "evenodd");
+  const over = transit?.others.find((other) => inside(other.territory));
   card.hidden = true;
-  if (shading && context.isPointInPath(region, x * density, y * density, "evenodd")) showCard(pixel, [shading.at(pixel)]);
+  if (over) showCard(pixel, daysCard(over));
+  else if (shading && inside(region)) showCard(pixel, [shading.at(pixel)]);
 });
-canvas.addEventListener("pointerleave", () => { pointed = null; drawSelected(); });
+canvas.addEventListener("pointerleave", () => { pointed = null; drawPointed(); });
 canvas.addEventListener("click", (event) => {
   if (view.dragged > 5) return;
   // Each click moves on to the next terminal at that place.
   const near = signsAt(signs, view.pointer(event), event.pointerType === "touch" ? 14 : 6).map((sign) => sign.terminal);
-  pinned = near[(near.indexOf(pinned) + 1) % near.length] ?? null;
-  pointed = null;
-  drawSelected();
+  if (near.length) choose(near[(near.indexOf(pinned) + 1) % near.length]);
 });
-addEventListener("keydown", (event) => { if (event.key === "Escape") { pinned = pointed = null; drawSelected(); } });
+addEventListener("keydown", (event) => { if (event.key === "Escape" && pinned) choose(null); });
+
+// A service or a direction alone shows the busiest terminal that has it.
+byId("transit-controls").addEventListener("change", ({ target }) => {
+  const listed = terminals[transitControls.terminal.value] ?? null;
+  const busiest = () => greatestFirst.find((terminal) => servicesOf(terminal).includes(transitControls.service.value));
+  choose(target.name === "terminal" ? listed : listed ?? busiest());
+});
+for (const link of document.querySelectorAll("[data-site]")) {
+  link.addEventListener("click", () => {
+    for (const name of ["service", "direction"]) if (link.dataset[name]) transitControls[name].value = link.dataset[name];
+    showOnMap(allSites.find((site) => site.id === link.dataset.site) ?? null);
+  });
+}
 
 byId("layers").addEventListener("change", ({ target }) => {
   if (target.name in SHADINGS) for (const name in SHADINGS) if (name !== target.name) switches[name].checked = false;

@@ -1,9 +1,11 @@
 // The map's areas and lines. Each is drawn on the map's grid; `pixel` is one pixel's size on it.
 
-const { lanes, routes } = report.map;
-const TINTS = ["#e1ebf3", "#f6ecdc", "#e3eee3", "#ece6f0", "#f1f0d9", "#f5e4e1", "#e5e8eb"]; // these only tell neighbours apart
+const { routes } = report.map;
+const SEA = "#e3ecf3";
+const TINTS = ["#f8efdf", "#e6f1e3", "#f0e9f3", "#f4f3dc", "#f8e7e4", "#ebebe8", "#e0f1ec"]; // these only tell neighbours apart
 const BORDERS = { consolidation: "#ffffff", express: "#56b4e9", airport: "#0072b280", breakbulk: "#d55e0040" };
-const LANE_COLOURS = { access_ground: "#d55e0099", access_air: "#0072b2b0", long_haul_ground: "#7a360055", flights: "#0072b24d" };
+const LANE_COLOURS = { long_haul_ground: "#8c6a52", access_ground: "#e07b2e", access_air: "#2b87bd" }; // drawn in this order
+const FLIGHT = "#0072b24d", ROAD = "#66758450", FAR_ROAD = "#8794a128", CROSSING = "#17507a";
 const [DELIVERY, PICKUP, EMPTY] = ["#009e73", "#e69f00", "#aa4f8a"];
 
 /** The points of a path that is stored as its first point and then steps. */
@@ -27,7 +29,9 @@ function trace(paths) {
 }
 
 const region = trace(report.map.region);
-const states = report.map.states.map(trace);
+const countries = report.map.countries.map(trace), states = trace(report.map.states), roads = trace(report.map.roads);
+const stretches = report.map.stretches.map(pointsOf);
+const crossings = report.map.crossings.map(([x, y, u, v]) => ({ points: [{ x, y }, { x: u, y: v }] }));
 const tiers = new Map(); // the terminals that have territories, by the name of their layer
 for (const { terminal, tint, rings } of report.map.territories) {
   const owner = Object.assign(terminals[terminal], { tint, territory: trace(rings) });
@@ -35,13 +39,25 @@ for (const { terminal, tint, rings } of report.map.territories) {
   (tiers.get(name) ?? tiers.set(name, []).get(name)).push(owner);
 }
 
-// Without routes, a flight is a lane to the hub. With them, it is what an aircraft flew.
-const links = Object.fromEntries(Object.entries(lanes).map(([tier, rows]) =>
-  [tier, rows.map(([a, b, parcels]) => ({ points: [terminals[a], terminals[b]], size: parcels }))]));
+/** Some lanes' parcels on each stretch of road, as one path for each width of line. */
+function traffic(lanes) {
+  const parcels = new Map(), paths = new Map();
+  for (const lane of lanes) for (const stretch of lane.way) parcels.set(stretch, lane.parcels + (parcels.get(stretch) ?? 0));
+  for (const [stretch, sum] of parcels) {
+    const size = 2 ** (Math.round(2 * Math.log2(sum)) / 2), path = paths.get(size) ?? paths.set(size, new Path2D()).get(size);
+    stretches[stretch].forEach(({ x, y }, i) => (i ? path.lineTo(x, y) : path.moveTo(x, y)));
+  }
+  return paths;
+}
+
+// Without routes, a flight is a lane to a hub. With them, it is what an aircraft flew.
+const flown = (lanes) => merged(lanes.filter((lane) => lane.vehicle === "aircraft")
+  .map(({ source, target, departures }) => ({ points: [source, target].map(({ x, y }) => ({ x, y })), size: departures })));
 const legs = (moves) => moves.map(([perDay, steps]) => ({ points: pointsOf(steps), size: perDay }));
-const flights = routes ? merged(legs(routes.flights)) : links.long_haul_air ?? [];
+const flights = routes ? merged(legs(routes.flights)) : flown(lanes);
 const empties = routes ? merged(legs(routes.empties)) : [];
-const heaviest = largest(Object.values(links).flat().map((link) => link.size)) || 1;
+const driven = Object.fromEntries(Object.keys(LANE_COLOURS).map((tier) => [tier, traffic(lanes.filter((lane) => lane.tier === tier))]));
+const heaviest = largest(Object.values(driven).flatMap((paths) => [...paths.keys()])) || 1;
 const laneWidth = (parcels) => Math.max(0.4, 3.5 * Math.sqrt(parcels / heaviest));
 const vehicleWidth = (perDay) => Math.min(5, Math.max(0.5, 0.55 * Math.sqrt(perDay)));
 let vanPaths; // traced when first shown
@@ -75,6 +91,10 @@ class Painter {
     for (const path of paths) if (this.inView(path)) this.context.stroke(path);
   }
 
+  traffic(paths, colour, width) {
+    for (const [parcels, path] of paths) Object.assign(this.context, { strokeStyle: colour, lineWidth: width(parcels) * this.pixel }).stroke(path);
+  }
+
   /** Lines between pairs of points. A bend makes each an arc that bows northward. */
   lines(lines, colour, width, bend = 0) {
     const { context } = this;
@@ -93,26 +113,49 @@ class Painter {
 /** The territories on show, the tier with the fewest first. */
 const shownTiers = (on) => [...tiers].filter(([name]) => on(name)).map(([, owners]) => owners).sort((a, b) => a.length - b.length);
 
+function drawLand(paint) {
+  paint.fill(countries, "#f6f7f7");
+  paint.stroke(countries, "#a9b4bf", 0.6);
+  paint.fill([region], "#fff");
+}
+
 function drawTints(paint, on) {
   for (const owner of shownTiers(on)[0] ?? []) paint.fill([owner.territory], TINTS[owner.tint % TINTS.length]);
 }
 
-function drawBorders(paint, on) {
-  for (const owners of shownTiers(on).reverse()) {
+function drawBorders(paint, on, territories) {
+  for (const owners of territories ? shownTiers(on).reverse() : []) {
     const colour = isExpress(owners[0]) ? BORDERS.express : BORDERS[owners[0].kind];
     paint.stroke(owners.map((owner) => owner.territory), colour, 1);
   }
-  paint.stroke(states, "#66758440", 0.7);
+  paint.stroke([states], "#66758440", 0.7);
   paint.stroke([region], "#8794a190", 0.7);
+  if (!on("roads")) return;
+  // Faint beyond the region, and twice over within it.
+  paint.stroke([roads], FAR_ROAD, 0.6);
+  paint.context.save();
+  paint.context.clip(region, "evenodd");
+  paint.stroke([roads], ROAD, 0.6);
+  paint.context.restore();
 }
 
 function drawMovements(paint, on) {
-  for (const tier of ["long_haul_ground", "access_ground", "access_air"]) {
-    if (on(tier)) paint.lines(links[tier], LANE_COLOURS[tier], laneWidth);
-  }
-  if (on("flights")) paint.lines(flights, LANE_COLOURS.flights, routes ? vehicleWidth : laneWidth, 0.14);
+  for (const tier in driven) if (on(tier)) paint.traffic(driven[tier], LANE_COLOURS[tier], laneWidth);
+  if (on("crossings")) drawCrossings(paint);
+  if (on("flights")) paint.lines(flights, FLIGHT, vehicleWidth, 0.14);
   if (on("vans")) drawVans(paint);
   if (on("empties")) drawEmpties(paint);
+}
+
+/** Each hides the solid line of the lanes that take it. */
+function drawCrossings(paint) {
+  const { context, pixel } = paint;
+  context.save();
+  context.lineCap = "butt";
+  paint.lines(crossings, SEA, () => 4.5);
+  context.setLineDash([3 * pixel, 2.5 * pixel]);
+  paint.lines(crossings, CROSSING, () => 1.6);
+  context.restore();
 }
 
 function drawVans(paint) {
@@ -140,17 +183,12 @@ function drawEmpties(paint) {
   context.restore();
 }
 
-/** The selected terminal's territory and links, drawn whatever layers are on. */
-function drawSelection(paint, terminal) {
-  if (terminal.territory) {
-    paint.fill([terminal.territory], "#17232f12");
-    paint.stroke([terminal.territory], "#17232f", 1.3);
-  }
-  for (const [tier, lines] of Object.entries(links)) {
-    const own = lines.filter((line) => line.points.includes(terminal));
-    const colour = tier.endsWith("air") ? report.colours.airport : report.colours.breakbulk;
-    paint.lines(own, colour, (parcels) => laneWidth(parcels) + 0.6, tier === "long_haul_air" ? 0.14 : 0);
-  }
+/** A terminal's territory, and its lanes in one or both directions, whatever layers are on. */
+function drawSelection(paint, terminal, ends = ["source", "target"]) {
+  if (terminal.territory) paint.stroke([terminal.territory], "#17232f", 1.3);
+  const own = lanes.filter((lane) => ends.some((end) => lane[end] === terminal));
+  paint.traffic(traffic(own), "#17232f", (parcels) => Math.min(laneWidth(parcels), 3.5) + 0.6);
+  paint.lines(flown(own), report.colours.airport, (perDay) => vehicleWidth(perDay) + 0.6, 0.14);
 }
 
 function widthLegend(title, sizes, width) {
@@ -161,10 +199,10 @@ function widthLegend(title, sizes, width) {
 
 function movementLegends(on) {
   const found = [], top = roundDown(heaviest);
-  if (["access_ground", "access_air", "long_haul_ground"].some(on) || (!routes && on("flights"))) {
-    found.push(widthLegend("Parcels a day on a lane, both ways", [top / 10, top], laneWidth));
+  if (Object.keys(driven).some(on)) {
+    found.push(widthLegend(`Parcels a day on a ${report.onRoads ? "road" : "lane"}, both ways`, [top / 10, top], laneWidth));
   }
-  const counted = routes ? [["flights", "Flights"], ["empties", "Empty vehicles"]].filter(([name]) => on(name)) : [];
+  const counted = [["flights", "Flights"], ["empties", "Empty vehicles"]].filter(([name]) => on(name));
   if (counted.length) {
     const title = counted.map(([, label], i) => (i ? label.toLowerCase() : label)).join(", ");
     found.push(widthLegend(`${title} a day, both ways`, [4, 20], vehicleWidth));

@@ -6,12 +6,14 @@ const FULL_SIZE = { consolidation: 0.6, airport: 0.7, breakbulk: 0.85, hub: 1 };
 const busiest = Object.fromEntries(Object.keys(RANK).map((kind) =>
   [kind, largest(terminals.filter((one) => one.kind === kind).map((one) => one.parcels)) || 1]));
 
-const namingOrder = [...terminals].sort((a, b) => RANK[b.kind] - RANK[a.kind] || b.parcels - a.parcels);
+const greatestFirst = [...terminals].sort((a, b) => RANK[b.kind] - RANK[a.kind] || b.parcels - a.parcels);
+const changing = (terminal) => terminal.action === "open" || terminal.action === "close";
+const namingOrder = [...greatestFirst, ...marked.closed].sort((a, b) => (b.kind === "hub" || changing(b)) - (a.kind === "hub" || changing(a)));
 
 // The greatest terminals lie on top, except that one which shares their site shows inside them.
 // Not so the hub: an airport would hide its star.
 const sites = new Map();
-for (const terminal of namingOrder) {
+for (const terminal of greatestFirst) {
   const site = `${terminal.x} ${terminal.y}`;
   terminal.host = sites.get(site)?.findLast((other) => other.kind !== "hub" && other.kind !== terminal.kind);
   sites.set(site, [...(sites.get(site) ?? []), terminal]);
@@ -27,14 +29,16 @@ function signRadius({ kind, parcels }, view) {
 /** The signs in view, each with its terminal, its pixel and its radius. */
 function placeSigns(view, on) {
   const radius = ({ host, ...own }) => Math.min(signRadius(own, view), host && on(host.kind) ? 0.5 * radius(host) : Infinity);
-  return drawingOrder.filter((terminal) => on(terminal.kind)).map((terminal) => ({
+  const closed = on("changes") ? marked.closed : [];
+  return [...closed, ...drawingOrder.filter((terminal) => on(terminal.kind))].map((terminal) => ({
     terminal,
     ...view.toScreen(terminal),
-    radius: radius(terminal),
+    radius: terminal.action === "close" ? 5 : radius(terminal),
   })).filter(({ x, y }) => x > -20 && y > -20 && x < view.width + 20 && y < view.height + 20);
 }
 
 function drawSign(context, { terminal, x, y, radius }, rim = "#fff", rimWidth = 1.6) {
+  if (terminal.action === "close") return; // it has only its mark
   context.save();
   context.translate(x, y);
   context.scale(radius, radius);
@@ -49,20 +53,20 @@ function drawSign(context, { terminal, x, y, radius }, rim = "#fff", rimWidth = 
 }
 
 /** As many names as fit calmly, the greatest terminals first. */
-function drawNames(context, signs, view) {
+function drawNames(context, signs, view, first) {
   const placed = new Map(signs.map((sign) => [sign.terminal, sign]));
   const around = ({ x, y, radius }) => [x - radius, y - radius, x + radius, y + radius];
   const taken = signs.filter((sign) => sign.radius > 3.5).map(around);
   const clash = (a, b) => a[0] < b[2] && a[2] > b[0] && a[1] < b[3] && a[3] > b[1];
   const named = new Set(), most = Math.max(view.width / 45 - 4, 3) * Math.min(2.5, view.zoom);
-  Object.assign(context, { textBaseline: "middle", strokeStyle: "#ffffffe0", lineWidth: 3, fillStyle: "#17232f" });
-  for (const sign of namingOrder.map((terminal) => placed.get(terminal)).filter(Boolean).slice(0, 4 * most)) {
+  Object.assign(context, { textBaseline: "middle", strokeStyle: "#ffffffe0", lineWidth: 3 });
+  for (const sign of [first, ...namingOrder].map((terminal) => placed.get(terminal)).filter(Boolean).slice(0, 4 * most)) {
     const { terminal, x, y, radius } = sign;
-    const short = terminal.kind === "hub" ? `${terminal.short} hub` : terminal.short;
+    const short = terminal.kind === "hub" ? terminal.label : terminal.short;
     const name = short.length > 30 ? `${short.slice(0, 28)}…` : short;
     if (named.size >= most || named.has(name)) continue;
-    context.font = `${RANK[terminal.kind] > 1 ? 600 : 400} 11px ${getComputedStyle(document.body).fontFamily}`;
-    const width = context.measureText(name).width, gap = 1.25 * radius + 3;
+    context.font = `${RANK[terminal.kind] > 1 || terminal === first ? 600 : 400} 11px ${getComputedStyle(document.body).fontFamily}`;
+    const width = context.measureText(name).width, gap = 1.25 * radius + (terminal.action === "open" ? 8 : 3);
     const box = [[x + gap, y], [x - gap - width, y], [x - width / 2, y - gap - 7], [x - width / 2, y + gap + 7]]
       .map(([left, middle]) => [left, middle - 7, left + width, middle + 7])
       .find((box) => box[0] > 2 && box[1] > 2 && box[2] < view.width - 2 && box[3] < view.height - 2 && !taken.some((other) => clash(box, other)));
@@ -70,6 +74,7 @@ function drawNames(context, signs, view) {
     taken.push([box[0] - 8, box[1] - 3, box[2] + 8, box[3] + 3]);
     named.add(name);
     context.strokeText(name, box[0], box[1] + 7.5);
+    context.fillStyle = { open: OPENS, close: CLOSES }[terminal.action] ?? "#17232f";
     context.fillText(name, box[0], box[1] + 7.5);
   }
 }
@@ -80,21 +85,34 @@ function signsAt(signs, pixel, reach) {
   return signs.filter((sign) => miss(sign) <= reach).reverse().sort((a, b) => miss(a) - miss(b));
 }
 
-function terminalDetails(terminal) {
-  const parent = (kind) => terminal[kind] && [`Its ${kind}`, `${terminal[kind].name} · ${terminal[kind].id}`];
-  const hub = terminal.kind === "airport" && terminals.find((other) => other.kind === "hub");
+function terminalFacts(terminal) {
+  const named = (other) => `${other.short} · ${other.id}`;
+  const parent = (kind) => terminal[kind] && [`Its ${kind}`, named(terminal[kind])];
+  const hubs = lanes.filter(({ source, target }) => source === terminal && target.kind === "hub").map((lane) => lane.target);
   const served = terminal.served.length;
-  const rows = [
+  return [
+    terminal.cutoff && ["Cut-off", terminal.cutoff],
+    terminal.arrival && ["Last arrival", terminal.arrival],
     parent("airport"),
     parent("breakbulk"),
-    hub && ["Its hub", `${hub.name} · ${hub.id}`],
+    ...[...new Set(hubs)].map((hub) => ["Its hub", named(hub)]),
     served && ["Serves", `${whole(served)} terminal${served === 1 ? "" : "s"}`],
     terminal.status && terminal.status !== "new" && ["Listed as", terminal.status],
     ["Delivered", `${whole(terminal.delivered)} parcels a day`],
     ["Picked up", `${whole(terminal.picked_up)} parcels a day`],
+    terminal.utilisation !== null && ["Utilisation", `${percent(terminal.utilisation)}${terminal.full ? ", full" : ""}`],
+    terminal.vans !== null && ["Vans", `${vanCount(terminal.vans)}, for ${whole(terminal.van_hours)} hours a day`],
     ...terminal.vehicles,
     ["Own cost", `${whole(terminal.cost)} ${money} a day`],
     terminal.cost_per_parcel !== null && ["Cost to serve", `${cents(terminal.cost_per_parcel)} ${money} a parcel`],
+  ];
+}
+
+function terminalDetails(terminal) {
+  const worth = typeof terminal.worth === "number" ? `, worth ${whole(terminal.worth)} ${money} a day` : "";
+  const rows = [
+    terminal.action && ["Decision", capital(terminal.action) + worth],
+    ...(terminal.action === "close" ? [] : terminalFacts(terminal)),
   ];
   return [
     element("h3", {}, terminal.name),
@@ -105,7 +123,7 @@ function terminalDetails(terminal) {
 
 /** A sign of each kind on show, at a round size. */
 function terminalLegend(view, on) {
-  const samples = ["consolidation", "airport", "breakbulk"].filter(on).map((kind) => {
+  const samples = ["consolidation", "airport", "breakbulk"].filter((kind) => on(kind) && busiest[kind] > 1).map((kind) => {
     const terminal = { kind, parcels: roundDown(busiest[kind]) }, radius = signRadius(terminal, view);
     const sample = element("canvas", { width: 48, height: 48 });
     drawSign(sample.getContext("2d"), { terminal, x: 24, y: 24, radius: 2 * radius }, "transparent");

@@ -42,8 +42,13 @@ class View {
   show(x, y, zoom) {
     const [left, top, right, bottom] = this.bounds;
     this.zoom = this.#allowed(zoom);
-    this.x = Math.min(Math.max(x, left), right);
-    this.y = Math.min(Math.max(y, top), bottom);
+    // The view stays within that of the whole region, beyond which no land is drawn.
+    const within = (value, middle, pixels) => {
+      const slack = (pixels / 2 / this.fit) * (1 - 1 / this.zoom);
+      return Math.min(Math.max(value, middle - slack), middle + slack);
+    };
+    this.x = within(x, (left + right) / 2, this.width);
+    this.y = within(y, (top + bottom) / 2, this.height);
     this.canvas.classList.toggle("zoomed", this.zoom > 1);
     this.moved();
   }

@@ -3,10 +3,10 @@
 const FIRST_ROWS = 15, MORE_ROWS = 1000;
 const table = byId("terminal-table"), search = byId("terminal-search"), more = byId("terminal-more");
 const headers = [...table.tHead.rows[0].cells];
-const collator = new Intl.Collator("en", { numeric: true });
 const plain = (text) => text.normalize("NFD").replace(/\p{M}/gu, "").toLowerCase(); // finds Köln from "koln"
 const valueOf = (terminal, key) =>
   key === "kind" ? kindOf(terminal) : key === "airport" || key === "breakbulk" ? terminal[key]?.short ?? null : terminal[key];
+const FORMATS = { cost_per_parcel: cents, utilisation: percent, vans: vanCount };
 let order = { key: "delivered", way: -1 }, limit = FIRST_ROWS;
 
 function matches(terminal, words) {
@@ -24,11 +24,13 @@ function compare(first, second) {
 
 function terminalRow(terminal) {
   const name = element("button", { type: "button", className: "link", onclick: () => showOnMap(terminal) }, terminal.name);
+  const opens = terminal.action === "open" ? [" ", element("span", { className: "action open" }, "Opens")] : [];
   const cells = headers.slice(1).map(({ className, dataset: { key } }) => {
-    const value = valueOf(terminal, key), format = key === "cost_per_parcel" ? cents : whole;
+    const value = valueOf(terminal, key), format = FORMATS[key] ?? whole;
+    if (key === "utilisation" && terminal.full) return element("td", { className }, element("span", { className: "status warn" }, "Full"));
     return element("td", { className: value === null ? `${className} muted` : className }, value === null ? "–" : typeof value === "string" ? value : format(value));
   });
-  return element("tr", {}, element("th", { scope: "row" }, name), ...cells);
+  return element("tr", {}, element("th", { scope: "row" }, name, ...opens), ...cells);
 }
 
 function fillTable() {

@@ -3,6 +3,7 @@
 import re
 import tomllib
 from dataclasses import replace
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -13,7 +14,7 @@ from hypothesis import strategies as st
 from pyproj import Geod
 from reported import AWKWARD_NAMES, embedded, failed, one_zone, validated, visible_text
 
-from parcelnet import Scenario
+from parcelnet import Scenario, load_plan
 from parcelnet.data import bundled
 from parcelnet.data.geo import MEAN_RADIUS
 from parcelnet.pipelines.report import layers, shading
@@ -38,11 +39,35 @@ def test_the_answer_and_every_cost_stand_in_the_page_without_a_script(page):
     for component in costs["planned"]:
         figures = [costs[stage][component] for stage in ("continuous", "planned", "routed")]
         assert not any(figures) or " ".join(f"{cost:,.0f}" for cost in figures) in text
-    error = f"{total / costs['routed']['total'] - 1:+.1%}".replace("-", "−")
-    assert f"Planned against routed {re.sub('^.0.0%', '0.0%', error)}" in text
     assert "{:,.0f} to {:,.0f}".format(*plan.validation.intervals["local"]) in text
     assert all(check.detail in text for check in plan.validation.checks)
     assert all(warning in text for warning in plan.warnings)
+
+
+def test_the_first_screen_claims_only_what_the_routed_vans_show():
+    plan = validated()
+    planned = plan.costs["planned"]
+    routed = planned | {"local": planned["local"] / 1.25, "total": planned["local"] / 0.5}
+    validation = replace(plan.validation, costs=plan.costs | {"routed": routed})
+    first, rest = visible_text(render_report(plan, validation)).split("Where the money goes")
+    assert "Van cost, against routed vans +25.0% Cost tested independently 40%" in first
+    assert first.count("against routed") == 1
+    assert "That is an independent test of 40% of the cost." in rest
+    assert "largely by construction" in rest
+
+
+def test_few_terminals_are_a_note_beside_the_continuous_figures(page):
+    costs = visible_text(re.search(r'<section id="costs">.*?</section>', page, re.DOTALL)[0])
+    assert "so few consolidation terminals, airports and breakbulks, so the continuous" in costs
+
+
+def test_a_plan_of_format_1_has_its_service_and_its_timetable():
+    plan = load_plan(Path(__file__).parents[1] / "format_1")
+    page = render_report(plan, plan.validation)
+    assert re.search(r"Express on time [\d.]+% next day", visible_text(page))
+    assert set(embedded(page)["days"]) == {"express", "deferred"}
+    assert all(re.fullmatch(r"\d\d:\d\d", time) for time in embedded(page)["lanes"]["departs"])
+    assert "OpenStreetMap" not in page
 
 
 def test_the_page_refers_to_nothing_outside_itself(page):
@@ -75,6 +100,7 @@ def test_a_failed_audit_comes_first_and_says_not_to_rely_on_the_plan():
 
 
 TABLES = ("zones", "terminals", "lanes", "territories", "assignments", "subregions")
+TABLES += ("paths", "tours", "vans")
 
 
 @given(st.sampled_from(TABLES), st.data())
@@ -126,7 +152,7 @@ def test_the_scenario_shown_makes_the_same_scenario():
         sites={"hub": [50, 8.5], "count": {"airport": 3}},
         vehicles={"van": {"speed": 30}},  # the default for miles, but not for kilometres
     )
-    assert Scenario(model="paper", **tomllib.loads(scenario_text(scenario))) == scenario
+    assert Scenario(**tomllib.loads(scenario_text(scenario))) == scenario
 
 
 def test_the_region_is_named_for_its_states_or_its_busiest_zones():
@@ -142,6 +168,9 @@ def test_the_region_is_named_for_its_states_or_its_busiest_zones():
     corner = shapely.box(-83, 40, -82, 41)
     assert name(corner, name=["Ada", "2", "3"], state="OH") == "Ada and 2 more zones"
     assert name(name=["Ulm", "Köln", "Bonn"]) == "Köln, Bonn and 1 more zone"
+    germany = bundled.countries().query("country == 'DE'")["outline"].to_numpy()
+    assert name(shapely.multipolygons(germany), name="x") == "Germany"
+    assert name(shapely.box(8, 49, 12, 53), name=["1", "2", "3"]) == "3 demand zones"
     assert name(name=["1", "2", "3"]) == "3 demand zones"
 
 
@@ -189,11 +218,13 @@ def test_the_scale_bar_measures_true_distances(page):
     assert on_map == pytest.approx(metres / 1000, abs=0.01)
 
 
-def test_a_terminal_s_trucks_are_those_on_its_lanes(page):
+def test_a_terminal_s_trucks_are_those_on_its_lanes_and_its_vans_those_priced(page):
     terminal = next(one for one in embedded(page)["terminals"] if one["kind"] == "consolidation")
-    lanes = validated().lanes
+    lanes, vans = validated().lanes, validated().vans
     arriving = lanes.loc[lanes["target"] == terminal["id"], "departures"].sum()
     assert dict(terminal["vehicles"])["Unloads"] == f"{arriving:g} trucks a day"
+    own = vans.loc[vans["terminal"] == terminal["id"], ["vans", "hours"]].sum()
+    assert [terminal["vans"], terminal["van_hours"]] == pytest.approx(list(own), abs=0.05)
 
 
 def test_a_very_large_plan_is_thinned_and_the_page_is_told(page, monkeypatch):
