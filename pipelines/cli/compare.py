@@ -6,20 +6,26 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
-import pandas as pd
-
-from ...data.errors import InputError
+from ...data.errors import InputError, printable
 from ...data.scenario.file import load_scenario, parse_value
 from ...data.scenario.settings import Scenario
 from ..compare import words
 from ..compare.cases import Shelf, refuse, with_changes
-from ..compare.experiment import SWING, Experiment
+from ..compare.experiment import Experiment
 from ..compare.merge import Merger
-from ..compare.result import Comparison, plan_folder, require_comparison_folder
-from ..compare.scenarios import Options, as_comparison, make_cases, name_scenarios, run_experiment
+from ..compare.result import require_comparison_folder
+from ..compare.scenarios import (
+    Options,
+    as_comparison,
+    files_of,
+    make_cases,
+    name_scenarios,
+    run_experiment,
+)
+from ..compare.summary import summary_text, summary_values
+from ..store.guards import files_read
 from .console import progress_bar, tell, tell_input
 
-MOST_ROWS = 15  # so that the summary fits one screen
 MOST_WARNINGS = 20
 
 
@@ -45,7 +51,7 @@ def compare(
     elif merger is None and len(scenarios) == 1 and not vary and "strategy" in fixed:
         vary = {"strategy": [parse_value(fixed["strategy"])]}
     names = ["comparison.csv", "report.html"]
-    require_comparison_folder(out, names, ())
+    require_comparison_folder(out, names, (), files_read(*scenarios.values(), scenario_files=files))
     with progress_bar() as progress:
         progress("Reading the demand", 0, 1)
         shelf = Shelf(None)
@@ -53,15 +59,18 @@ def compare(
         _tell_inputs(shelf.records)
         extras = {
             "sensitivity.csv": options.sensitivity,
+            "decisions.csv": options.sensitivity and not options.continuous_only,
+            "outages.csv": options.outages,
             "stress.csv": options.stresses(cases),
             "closures.csv": merger is not None,
         }
         names += [name for name, wanted in extras.items() if wanted]
         kept = range(1, len(cases) + 1) if "cheapest" in options.keep else options.kept(cases)
-        require_comparison_folder(out, names, kept)
+        reads = files_of(cases, files, merger)
+        require_comparison_folder(out, names, kept, reads)
         experiment = run_experiment(cases, merger, options, progress)
         progress("Writing the comparison", 0, 1)
-        comparison = as_comparison(experiment)
+        comparison = as_comparison(experiment, reads)
         comparison.save(out)
     tell("Warning", comparison.warnings[:MOST_WARNINGS])
     if (more := len(comparison.warnings) - MOST_WARNINGS) > 0:
@@ -70,11 +79,23 @@ def compare(
         "Failed",
         (f"{words.called(experiment, n)}: {why}" for n, why in experiment.failures.items()),
     )
+    uncovered = _uncovered(experiment)
+    tell("Failed", uncovered[:MOST_WARNINGS])
     if as_json:
-        print(json.dumps(_summary_values(experiment, comparison, out), indent=2))
+        print(json.dumps(summary_values(experiment, comparison, out), indent=2))
     else:
-        print(_summary_text(experiment, out))
-    return 1 if experiment.failures else 0
+        print(printable(summary_text(experiment, out)))
+    return 1 if experiment.failures or uncovered else 0
+
+
+def _uncovered(experiment: Experiment) -> list[str]:
+    """The outages that have no figures, each with its reason."""
+    several = len(experiment.cases) > 1
+    return [
+        f"{f'Case {case} without' if several else 'Without'} {row.name}: {row.error}"
+        for case, outages in experiment.outages.items()
+        for row in outages.dropna(subset="error").itertuples()
+    ]
 
 
 def parse_vary(options: Sequence[str]) -> dict[str, list[Any]]:
@@ -130,85 +151,3 @@ def _tell_inputs(records: list[dict[str, Any]]) -> None:
         rest = json.dumps(record | {"notes": []})
         tell_input(({} if rest in told else record) | {"notes": notes})
         told |= {rest, *notes}
-
-
-def _summary_values(experiment: Experiment, comparison: Comparison, folder: Path) -> dict[str, Any]:
-    def rows(table: pd.DataFrame | None) -> Any:
-        if table is None:
-            return None
-        return table.astype(object).where(table.notna(), None).to_dict("records")
-
-    closures = comparison.closures
-    return {
-        "folder": str(folder),
-        "currency": experiment.currency,
-        "cheapest": comparison.cheapest,
-        "noise": comparison.noise,
-        "cases": rows(comparison.table),
-        "failed": list(experiment.failures),
-        "sensitivity": rows(comparison.sensitivity),
-        "closures": None if closures is None else rows(closures[closures["closes"]]),
-        "plans": {number: str(plan_folder(folder, number)) for number in comparison.plans},
-        "warnings": comparison.warnings,
-    }
-
-
-def _summary_text(experiment: Experiment, folder: Path) -> str:
-    best = experiment.ranking[0]
-    lines = [
-        f"{words.headline(experiment)}. {words.verdict(experiment)}",
-        words.certainty(experiment),
-    ]
-    lines += [words.merging_text(experiment, merging) for merging in words.mergings(experiment)[:3]]
-    if experiment.outcomes[best].days is not None:
-        lines.append(f"A random year of case {best}: {words.year_text(experiment, best)}")
-    if experiment.sensitivity is not None:
-        top = ", ".join(
-            f"{r.key} {r.share:.1%}" for r in experiment.sensitivity.head(3).itertuples()
-        )
-        lines.append(f"±{SWING:.0%} in an input moves the total most for: {top}.")
-    lines.append(words.cost_basis(experiment))
-    if experiment.failures:
-        lines.append(
-            f"FAILED: {len(experiment.failures):,} of {len(experiment.cases):,} cases, as above."
-        )
-    if kept := [str(plan_folder(folder, number)) for number in sorted(experiment.plans)]:
-        lines.append(f"Plans: {', '.join(kept[:5])}{', …' * (len(kept) > 5)}")
-    lines.append(f"Files: {folder / 'comparison.csv'}; open {folder / 'report.html'}")
-    return "\n".join([*_case_lines(experiment), "", *filter(None, lines)])
-
-
-def _case_lines(experiment: Experiment) -> list[str]:
-    shown = (
-        list(experiment.outcomes)
-        if len(experiment.outcomes) <= MOST_ROWS
-        else experiment.ranking[:MOST_ROWS]
-    )
-    stage = experiment.outcomes[shown[0]].stage
-    rows = [
-        ["Case", "", f"{experiment.currency} a day, {stage}", "a parcel", "saving", "terminals"]
-    ]
-    for number in shown:
-        outcome = experiment.outcomes[number]
-        rows.append(
-            [
-                str(number),
-                experiment.cases[number].name,
-                f"{outcome.total:,.0f}",
-                f"{experiment.cost(number):,.2f}",
-                f"{experiment.saved_share(number):z.1%}" if number in experiment.baselines else "",
-                f"{sum(outcome.counts[stage].values()):,.0f}",
-            ]
-        )
-    if not experiment.baselines:
-        rows = [row[:4] + row[5:] for row in rows]
-    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
-    lines = [
-        "  ".join(
-            (cell.ljust if place < 2 else cell.rjust)(width)
-            for place, (cell, width) in enumerate(zip(row, widths, strict=True))
-        )
-        for row in rows
-    ]
-    more = len(experiment.outcomes) - len(shown)
-    return lines + [f"… and {more:,} dearer cases"] * (more > 0)

@@ -16,6 +16,7 @@ from ...data.scenario.faults import toml_value
 from ...data.scenario.file import PATH_KEYS
 from ...data.scenario.settings import Scenario
 from ...data.wording import some
+from ..workers.content import Shared
 
 STRATEGIES = ("none", "semi", "full")
 MOST_CASES = 10_000
@@ -29,7 +30,7 @@ Labels = dict[str, Any]
 class Case:
     labels: Labels
     scenario: Scenario
-    sources: Sources
+    sources: Shared[Sources]
 
     @property
     def name(self) -> str:
@@ -45,15 +46,16 @@ class Shelf:
 
     def __init__(self, demand: Demand) -> None:
         self._demand = demand
-        self._read: dict[Hashable, Sources | InputError] = {}
+        self._read: dict[Hashable, Shared[Sources] | InputError] = {}
         self.records: list[dict[str, Any]] = []
         """What was read and what was skipped, for each set."""
 
-    def sources(self, scenario: Scenario) -> Sources:
+    def sources(self, scenario: Scenario) -> Shared[Sources]:
         key = sources_key(scenario)
         if key not in self._read:
             try:
-                self._read[key] = read = read_sources(scenario, self._demand)
+                read = read_sources(scenario, self._demand)
+                self._read[key] = Shared(read)
                 people = read.zones["population"].sum()
                 self.records.append(read.journal.record(len(read.zones), people))
             except InputError as error:
@@ -61,6 +63,10 @@ class Shelf:
         if isinstance(found := self._read[key], InputError):
             raise found
         return found
+
+
+def is_number(value: object) -> bool:
+    return isinstance(value, int | float) and not isinstance(value, bool)
 
 
 def label_text(value: Any) -> str:
@@ -142,7 +148,7 @@ def check_cases(cases: Sequence[Case]) -> None:
     found: dict[str, list[str]] = {}
     for case in cases:
         try:
-            prepare_inputs(case.sources, case.scenario)
+            prepare_inputs(case.sources.value, case.scenario)
         except InputError as error:
             found.setdefault(str(error), []).append(case.name)
     refuse(

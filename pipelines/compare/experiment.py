@@ -1,4 +1,4 @@
-"""Running a comparison: its cases, then the siting noise, the sensitivity and the plans to keep."""
+"""Running a comparison: its cases, then the siting noise and the plans to keep."""
 
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass, field, replace
@@ -10,20 +10,14 @@ import numpy as np
 import pandas as pd
 from scipy.special import stdtrit
 
-from ...data.errors import InputError
-from ...data.scenario.file import scenario_keys
 from ...data.terms import KINDS
 from ..plan import Plan
 from ..workers.runner import Workers
-from .cases import Case, refuse
+from .cases import Case, Labels, refuse
 from .merge import BEFORE
-from .solve import Job, Outcome, solve_case
+from .solve import Job, Outcome, fault_text, solve_case
 
-SWING = 0.2  # by which the sensitivity moves each cost input
 NUDGE = 0.03  # by which a further siting moves the terminals' fixed costs, at most
-COST_KEYS = tuple(
-    key for key, _, _ in scenario_keys() if key.endswith("_cost") or ".cost_per_" in key
-)
 
 
 @dataclass(frozen=True)
@@ -39,6 +33,9 @@ class Experiment:
     resited: dict[int, list[float]] = field(default_factory=dict)
     """The planned totals of some cases in several sitings."""
     sensitivity: pd.DataFrame | None = None
+    decisions: pd.DataFrame | None = None
+    """The cheapest case's, with the variations of the sensitivity that undo each."""
+    outages: dict[int, pd.DataFrame] = field(default_factory=dict)
     plans: dict[int, Plan] = field(default_factory=dict)
     warnings: tuple[str, ...] = ()
 
@@ -54,13 +51,25 @@ class Experiment:
 
     @cached_property
     def ranking(self) -> list[int]:
-        """The solved cases, cheapest first."""
-        costs = {number: self.cost(number) for number in self.outcomes}
-        return sorted(costs, key=lambda number: float(f"{costs[number]:.12g}"))
+        """The solved cases, cheapest first. Of those that cost the same, the most punctual."""
+        return sorted(
+            self.outcomes,
+            key=lambda n: (float(f"{self.cost(n):.12g}"), -self.outcomes[n].least_on_time),
+        )
 
     def cost(self, number: int) -> float:
         """A parcel's."""
         return self.outcomes[number].total / self.outcomes[number].parcels
+
+    def along(self, key: str, labels: Labels) -> list[int]:
+        """The solved cases that have these labels, whatever their value of one key."""
+        others = labels | {key: None}
+        return [n for n in self.outcomes if self.cases[n].labels | {key: None} == others]
+
+    def gap(self, number: int, cheaper: int | None = None) -> float:
+        """The share of a case's cost that a cheaper one saves: by default, the cheapest."""
+        less, more = self.cost(cheaper or self.ranking[0]), self.cost(number)
+        return max(1 - less / more, 0.0) if more else 0.0
 
     def saved_share(self, number: int) -> float:
         """Of its baseline's cost. NaN if it has no baseline."""
@@ -110,7 +119,9 @@ def run_cases(
             twins[number] = position[name]
     found = run.attempt("Solving the cases", solve_case, jobs, slow=sited)
     solved = {index: one for index, one in enumerate(found) if isinstance(one, Outcome)}
-    faults = {index: _fault(one) for index, one in enumerate(found) if isinstance(one, Exception)}
+    faults = {
+        index: fault_text(one) for index, one in enumerate(found) if isinstance(one, Exception)
+    }
     outcomes = {number: solved[number - 1] for number in numbered if number - 1 in solved}
     if not outcomes:
         refuse(faults.values())
@@ -151,30 +162,7 @@ def with_noise(run: Workers, experiment: Experiment, sitings: int) -> Experiment
             usual = outcome.terminals["kind"][outcome.terminals["site_fixed_cost"].isna()]
             fixed = sum(getattr(prices, kind).fixed_cost for kind in usual)
             resited[number].append(outcome.total - nudge * fixed)
-    return _noting(replace(experiment, resited=resited), "A further siting", found)
-
-
-def with_sensitivity(run: Workers, experiment: Experiment) -> Experiment:
-    """Redesign the cheapest case with each cost input lower and higher.
-
-    The continuous cost serves, since siting noise would drown the smaller effects.
-    """
-    best = experiment.ranking[0]
-    case, total = experiment.cases[best], experiment.outcomes[best].costs["continuous"]["total"]
-    values = {key: value for key in COST_KEYS if (value := attrgetter(key)(case.scenario)) > 0}
-    jobs = [
-        Job(case.sources, case.scenario.replace({key: value * factor}), sited=False)
-        for key, value in values.items()
-        for factor in (1 - SWING, 1 + SWING)
-    ]
-    found = run.attempt("Varying the cost inputs", solve_case, jobs, slow=False)
-    changes = [one.total - total if isinstance(one, Outcome) else np.nan for one in found]
-    table = pd.DataFrame(
-        {"key": list(values), "value": values.values(), "down": changes[::2], "up": changes[1::2]}
-    )
-    table["share"] = (table["up"] - table["down"]).abs() / 2 / total
-    table = table.sort_values("share", ascending=False, kind="stable", ignore_index=True)
-    return _noting(replace(experiment, sensitivity=table), "A case of the sensitivity", found)
+    return noting_faults(replace(experiment, resited=resited), "A further siting", found)
 
 
 def with_plans(run: Workers, experiment: Experiment, keep: Collection[int]) -> Experiment:
@@ -188,18 +176,12 @@ def with_plans(run: Workers, experiment: Experiment, keep: Collection[int]) -> E
     plans, failures = dict(experiment.plans), dict(experiment.failures)
     for number, outcome in zip(wanted, found, strict=True):
         if isinstance(outcome, Exception):
-            failures[number] = f"Its plan could not be made: {_fault(outcome)}"
+            failures[number] = f"Its plan could not be made: {fault_text(outcome)}"
         elif outcome.plan is not None:
             plans[number] = outcome.plan
     return replace(experiment, plans=plans, failures=failures)
 
 
-def _noting(experiment: Experiment, what: str, found: Sequence[Outcome | Exception]) -> Experiment:
-    failed = [f"{what} failed: {_fault(one)}" for one in found if isinstance(one, Exception)]
+def noting_faults(experiment: Experiment, what: str, found: Sequence[object]) -> Experiment:
+    failed = [f"{what} failed: {fault_text(one)}" for one in found if isinstance(one, Exception)]
     return replace(experiment, warnings=(*experiment.warnings, *dict.fromkeys(failed)))
-
-
-def _fault(error: Exception) -> str:
-    if isinstance(error, InputError):
-        return str(error)
-    return f"{type(error).__name__}: {error}. Run this case with `parcelnet plan` to see more."

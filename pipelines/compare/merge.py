@@ -3,69 +3,101 @@
 from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
+from typing import Any
 
 import pandas as pd
 
 from ...data.errors import InputError
+from ...data.journal import Journal
 from ...data.scenario.settings import Scenario
-from ...data.terms import SERVICES
-from ...data.wording import some
+from ...data.terms import KINDS, PARENTS, SERVICES
+from ...data.travel.site_table import read_lanes
 from ...discretize.network import Network
 from ..plan import load_network
+from ..workers.content import Shared
 from .cases import Case, Labels, Shelf, with_changes
 
 BEFORE, MERGED, FRESH = "before", "merged", "fresh"
-NO_SITES = {"sites.file": None, "sites.status": "fixed", "sites.allow_new": True}
+NO_SITES = {
+    "sites.file": None,
+    "sites.status": "fixed",
+    "sites.allow_new": True,
+    "sites.max_changes": None,
+    "travel.table": None,  # its rows name listed sites
+}
 
 
 class Merger:
     """The networks to merge: plan folders, tables of sites, or some of each."""
 
     def __init__(self, paths: Sequence[str | Path]) -> None:
-        self._paths = [Path(path) for path in paths]
-        if len({path.resolve() for path in self._paths}) < len(paths):
+        self.paths = [Path(path) for path in paths]
+        if len({path.resolve() for path in self.paths}) < len(paths):
             raise InputError("The same network is given twice to merge. Give each once.")
-        self._plans: list[Network] = [load_network(path) for path in self._paths if path.is_dir()]
+        self._plans: list[Network] = [load_network(path) for path in self.paths if path.is_dir()]
         self._inherited = False
         self.warnings: list[str] = []
 
     def scenario(self) -> Scenario:
         """The scenario to use where none is given: that of the plans, fully integrated."""
-        if len(self._plans) < len(self._paths):
+        if len(self._plans) < len(self.paths):
             return Scenario()
         self._inherited = True
         volumes = {
             f"demand.{service}": sum(getattr(plan.scenario.demand, service) for plan in self._plans)
             for service in SERVICES
         }
-        free = {f"sites.count.{kind}": None for kind in ("consolidation", "airport", "breakbulk")}
-        return self._plans[0].scenario.replace(volumes | free | NO_SITES | {"strategy": "full"})
+        first, counts = self._plans[0].scenario, {}
+        for kind in ("consolidation", *PARENTS):  # a kind that every plan forbids stays forbidden
+            forbidden = all(getattr(one.scenario.sites.count, kind) == 0 for one in self._plans)
+            counts[f"sites.count.{kind}"] = 0 if forbidden else None
+        kept = {"strategy": "full", "travel.table": first.travel.table}
+        return first.replace(volumes | counts | self._hub_settings() | NO_SITES | kept)
+
+    def _hub_settings(self) -> dict[str, Any]:
+        """Those of the one plan that has hubs. Where several have, none is named."""
+        flying = [plan.scenario for plan in self._plans if plan.counts["planned"]["hub"]]
+        if not flying:
+            return {}
+        if len(flying) == 1:
+            return {"sites.hub": flying[0].sites.hub, "sites.count.hub": flying[0].sites.count.hub}
+        counts = [scenario.sites.count.hub for scenario in flying]
+        return {"sites.hub": "auto", "sites.count.hub": max(c or 0 for c in counts) or None}
 
     def cases(self, labels: Labels, scenario: Scenario, shelf: Shelf) -> list[Case]:
         fresh = scenario.replace(NO_SITES)
-        self._check_zones(len(shelf.sources(fresh).zones))
+        self._check_zones(len(shelf.sources(fresh).value.zones))
         listed = [
             with_changes(
                 scenario,
                 {"sites.file": str(path), "sites.status": "optional", "sites.allow_new": False},
             )
-            for path in self._paths
+            for path in self.paths
         ]
-        sites = self._joined([shelf.sources(one).sites for one in listed])
-        sources = replace(shelf.sources(listed[0]), sites=sites)
-        for one in listed[1:]:
-            found = shelf.sources(one).journal.warnings
+        read = [shelf.sources(one.replace({"travel.table": None})).value for one in listed]
+        sites = self._joined([one.sites for one in read])
+        sources = replace(read[0], sites=sites)
+        if scenario.travel.table is not None:  # its rows may name the sites of any carrier
+            every, journal = pd.concat([sites, *(one.sites for one in read)]), Journal()
+            lanes = read_lanes(scenario, every, sources.airports, journal)
+            sources = replace(sources, roads=replace(sources.roads, lanes=lanes))
+            self.warnings += [*journal.warnings, *journal.notes]
+        for one in read[1:]:
+            found = one.journal.warnings
             self.warnings += [text for text in found if text not in sources.journal.warnings]
         cases = [
-            Case(labels | {"design": MERGED}, listed[0], sources),
+            Case(labels | {"design": MERGED}, listed[0], Shared(sources)),
             Case(labels | {"design": FRESH}, fresh, shelf.sources(fresh)),
         ]
         if strategy := self._strategy_before(sites):
-            free = dict.fromkeys(
-                f"sites.count.{kind}" for kind in scenario.sites.count.model_dump()
-            )
-            standing = listed[0].replace({"strategy": strategy, "sites.status": "fixed"} | free)
-            fixed = replace(sources, sites=sites.assign(status="fixed"))
+            as_it_is = {"strategy": strategy, "sites.status": "fixed", "sites.hub": "auto"}
+            counts = {
+                f"sites.count.{kind}": None
+                for kind in KINDS
+                if getattr(scenario.sites.count, kind) != 0 or (sites["kind"] == kind).any()
+            }
+            standing = listed[0].replace(as_it_is | counts)
+            fixed = Shared(replace(sources, sites=sites.assign(status="fixed")))
             cases.insert(0, Case(labels | {"design": BEFORE}, standing, fixed))
         return cases
 
@@ -80,29 +112,23 @@ class Merger:
 
     def _joined(self, tables: list[pd.DataFrame]) -> pd.DataFrame:
         """The terminals that exist, under ids that tell their carriers apart."""
-        tables = [_existing(table, path) for table, path in zip(tables, self._paths, strict=True)]
+        tables = [_existing(table, path) for table, path in zip(tables, self.paths, strict=True)]
         if pd.concat(tables)["id"].str.casefold().duplicated().any():
-            owners = [path.resolve().stem for path in self._paths]
+            owners = [path.resolve().stem for path in self.paths]
             if len(set(owners)) < len(owners):
                 owners = [str(number) for number in range(1, len(owners) + 1)]
             tables = [
                 table.assign(id=f"{owner}:" + table["id"])
                 for owner, table in zip(owners, tables, strict=True)
             ]
-        sites = pd.concat(tables).sort_values("id", ignore_index=True)
-        if len(hubs := sites["id"][(sites["kind"] == "hub") & (sites["status"] == "fixed")]) > 1:
-            raise InputError(
-                f"The hubs {some(hubs)} must both stay, but a merged network has one air hub. "
-                'Mark at least one as "optional".'
-            )
-        return sites
+        return pd.concat(tables).sort_values("id", ignore_index=True)
 
     def _strategy_before(self, sites: pd.DataFrame) -> str | None:
         """How the networks run today, where that can be told."""
-        if len(self._paths) == len(self._plans) == 1:
+        if len(self.paths) == len(self._plans) == 1:
             return self._plans[0].scenario.strategy
         networks = set(sites.loc[sites["kind"] == "consolidation", "network"])
-        if networks == {"air", "ground"} and (sites["kind"] == "hub").sum() <= 1:
+        if networks == {"air", "ground"}:
             return "none"
         self.warnings.append(
             "The cost before merging is not known: it can be priced only for one express and one "
@@ -126,7 +152,7 @@ def _existing(sites: pd.DataFrame, path: Path) -> pd.DataFrame:
         raise InputError(f"{path} lists no terminal that exists, so there is none to merge.")
     # A carrier with airports and no breakbulks is an air network, and the reverse a ground one.
     upper = set(sites["kind"]) & {"airport", "breakbulk"}
-    if len(upper) != 1:
+    if len(upper) != 1 or path.is_dir():  # a plan says which it is, and may truck its express
         return sites
     network = "air" if upper == {"airport"} else "ground"
     return sites.assign(network=sites["network"].where(sites["network"] != "both", network))

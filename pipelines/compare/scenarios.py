@@ -11,13 +11,16 @@ from ...data.scenario.file import load_scenario
 from ...data.scenario.settings import Scenario
 from ...data.terms import Progress, no_progress
 from ...validate.stress import is_uncertain
+from ..store.guards import Reads, files_read
 from ..workers.runner import open_runner
 from .cases import STRATEGIES, Case, Shelf, check_cases, make_grid, varied_values
-from .experiment import Experiment, run_cases, with_noise, with_plans, with_sensitivity
+from .experiment import Experiment, run_cases, with_noise, with_plans
 from .merge import Merger
+from .outages import with_outages
 from .report import render_comparison
 from .result import Comparison
-from .tables import all_warnings, case_table, closure_table, stress_table
+from .sensitivity import with_sensitivity
+from .tables import all_warnings, case_table, closure_table, outage_table, stress_table
 
 ScenarioOrFile = Scenario | str | Path
 
@@ -34,6 +37,7 @@ def compare_scenarios(
     continuous_only: bool = False,
     sensitivity: bool = False,
     stress: bool | None = None,
+    outages: bool = False,
     keep: int | str | Sequence[int | str] = (),
     sitings: int = 3,
     workers: int | None = None,
@@ -41,20 +45,28 @@ def compare_scenarios(
 ) -> Comparison:
     """Plan every scenario with every combination of the values in `vary`, and compare them.
 
-    One scenario with nothing to vary gives its three strategies. The options are those of
-    `parcelnet compare`. A case that fails has its reason in the table's `error` column.
+    One scenario with nothing to vary gives its three strategies, or with `outages` itself alone.
+    The options are those of `parcelnet compare`. A case that fails has its reason in the table's
+    `error` column.
     """
     merger = Merger([merge] if isinstance(merge, str | Path) else merge) if merge else None
     if scenarios is None:
         scenarios = merger.scenario() if merger else Scenario()
+    named = name_scenarios(scenarios)
     loaded = {
         name: one if isinstance(one, Scenario) else load_scenario(Path(one))
-        for name, one in name_scenarios(scenarios).items()
+        for name, one in named.items()
     }
     kept = [keep] if isinstance(keep, int | str) else keep
-    options = Options(continuous_only, sensitivity, stress, kept, sitings, workers, scheduler)
+    options = Options(
+        continuous_only, sensitivity, stress, kept, sitings, workers, scheduler, outages
+    )
     cases = make_cases(loaded, vary or {}, merger, Shelf(demand), demand is not None, options)
-    return as_comparison(run_experiment(cases, merger, options))
+    files = [Path(one) for one in named.values() if not isinstance(one, Scenario)]
+    reads = files_of(cases, files, merger)
+    if isinstance(demand, str | Path):
+        reads[Path(demand).absolute()] = "the demand table"
+    return as_comparison(run_experiment(cases, merger, options), reads)
 
 
 @dataclass(frozen=True)
@@ -124,8 +136,10 @@ def make_cases(
         raise InputError("demand.file is varied, but a demand table is given too. Drop one.")
     if not isinstance(options.sitings, int) or options.sitings < 1:
         raise InputError(f"sitings = {options.sitings!r} is not a count. Give 1 or more.")
+    if options.outages and options.continuous_only:
+        raise InputError("Outages are of sited terminals. Leave out --continuous-only.")
     if merger is None:
-        if not axes and len(scenarios) == 1:
+        if not axes and len(scenarios) == 1 and not options.outages:
             axes = {"strategy": list(STRATEGIES)}
         grid = make_grid(scenarios, axes)
         cases = [Case(labels, one, shelf.sources(one)) for labels, one in grid]
@@ -142,6 +156,15 @@ def make_cases(
     return cases
 
 
+def files_of(
+    cases: Sequence[Case], scenario_files: Sequence[Path], merger: Merger | None
+) -> dict[Path, str]:
+    """Every file and plan folder that a comparison reads, with what it is."""
+    reads = files_read(*(case.scenario for case in cases), scenario_files=scenario_files)
+    reads |= dict.fromkeys(merger.paths if merger else (), "a network to merge")
+    return {path.absolute(): role for path, role in reads.items()}
+
+
 def run_experiment(
     cases: Sequence[Case], merger: Merger | None, options: Options, progress: Progress = no_progress
 ) -> Experiment:
@@ -150,16 +173,18 @@ def run_experiment(
         experiment = run_cases(run, cases, sited, options.stresses(cases), keep)
         if sited and len(experiment.outcomes) > 1:
             experiment = with_noise(run, experiment, options.sitings)
-        if options.sensitivity:
-            experiment = with_sensitivity(run, experiment)
+        if options.outages:
+            experiment = with_outages(run, experiment)
         if "cheapest" in options.keep:
             keep.add(experiment.ranking[0])
         experiment = with_plans(run, experiment, keep)
+        if options.sensitivity:
+            experiment = with_sensitivity(run, experiment)
     before = dict.fromkeys(merger.warnings if merger else ())
     return replace(experiment, warnings=(*before, *experiment.warnings))
 
 
-def as_comparison(experiment: Experiment) -> Comparison:
+def as_comparison(experiment: Experiment, reads: Reads) -> Comparison:
     table, warnings = case_table(experiment), all_warnings(experiment)
     return Comparison(
         table=table,
@@ -168,8 +193,11 @@ def as_comparison(experiment: Experiment) -> Comparison:
         scenarios={number: case.scenario for number, case in experiment.cases.items()},
         plans=experiment.plans,
         sensitivity=experiment.sensitivity,
+        decisions=experiment.decisions,
+        outages=outage_table(experiment),
         stress=stress_table(experiment),
         closures=closure_table(experiment),
         warnings=warnings,
         _report=render_comparison(experiment, table, warnings),
+        _reads=reads,
     )

@@ -1,26 +1,33 @@
 """One case of a comparison, solved on whichever worker takes it."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from ...continuous.solve import solve_densities
 from ...data import geo
+from ...data.errors import InputError
 from ...data.load import Sources, prepare_inputs
 from ...data.scenario.settings import Scenario
 from ...data.terms import Index
-from ...discretize.network import Network, layout_of
+from ...discretize.network import Network, inputs_of, layout_of
 from ...validate.stress import stress_layout
 from ..plan import Plan
 from ..planning import plan_inputs
+from ..workers.content import Shared
 
 MOST_PLACES = 900  # on the map of savings
+SITE_COLUMNS = [
+    *("id", "name", "kind", "network", "lat", "lon"),
+    *("status", "site_fixed_cost", "site_capacity"),
+]
 
 
 @dataclass(frozen=True)
 class Job:
-    sources: Sources
+    sources: Shared[Sources]
     scenario: Scenario
     sited: bool
     stress: bool = False
@@ -38,7 +45,10 @@ class Outcome:
     deferred_by_air: float
     warnings: tuple[str, ...]
     places: pd.DataFrame | None = None  # `name`, `lat`, `lon`, `parcels` and `cost` a day
-    terminals: pd.DataFrame | None = None
+    terminals: pd.DataFrame | None = None  # with the `SITE_COLUMNS`
+    service: dict[str, Any] = field(default_factory=dict)  # as in a plan
+    unserved: float = 0.0  # parcels
+    unserved_cost: float = 0.0
     days: pd.DataFrame | None = None
     plan: Plan | None = None
 
@@ -53,11 +63,47 @@ class Outcome:
 
     @property
     def total(self) -> float:
-        return self.costs[self.stage]["total"]
+        return self.total_at(self.stage)
+
+    def total_at(self, stage: str) -> float:
+        """With unserved parcels at their price, or a case could look cheap by serving few."""
+        return self.costs[stage]["total"] + self.unserved_cost
+
+    @property
+    def on_time(self) -> dict[str, float]:
+        """The share of each service that has parcels and a promise."""
+        return {
+            name: level["on_time"]
+            for name, level in self.service.items()
+            if level["promise"] is not None and level["parcels"] > 0
+        }
+
+    @property
+    def least_on_time(self) -> float:
+        return min(self.on_time.values(), default=1.0)
+
+    @property
+    def late(self) -> float:
+        return late_parcels(self.service)
+
+    @property
+    def late_cost(self) -> float:
+        return float(sum(level["late_cost"] for level in self.service.values()))
+
+
+def late_parcels(service: dict[str, Any]) -> float:
+    return float(sum(level["parcels"] * (1 - level["on_time"]) for level in service.values()))
+
+
+def fault_text(error: Exception) -> str:
+    """Why a case failed."""
+    if isinstance(error, InputError):
+        return str(error)
+    return f"{type(error).__name__}: {error}. Run this case with `parcelnet plan` to see more."
 
 
 def solve_case(job: Job) -> Outcome:
-    inputs = prepare_inputs(job.sources, job.scenario)
+    inputs = prepare_inputs(job.sources.value, job.scenario)
     volumes = float(inputs.zones["express"].sum()), float(inputs.zones["deferred"].sum())
     if not job.sited:
         design = solve_densities(inputs)
@@ -77,8 +123,11 @@ def solve_case(job: Job) -> Outcome:
         deferred_by_air=plan.deferred_by_air,
         warnings=plan.warnings,
         places=_places(plan),
-        terminals=layout.terminals[["id", "kind", "site_fixed_cost"]],
-        days=stress_layout(layout, inputs) if job.stress else None,
+        terminals=layout.terminals[SITE_COLUMNS],
+        service=plan.service,
+        unserved=plan.unserved.get("parcels", 0.0),
+        unserved_cost=plan.unserved.get("cost", 0.0),
+        days=stress_layout(layout, inputs_of(plan)) if job.stress else None,
         plan=plan if job.keep else None,
     )
 

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ...data.terms import COMPONENTS, KINDS
+from ...data.terms import COMPONENTS, KINDS, SERVICES
 from .cases import label_text
 from .experiment import Experiment
 from .merge import MERGED, closures
@@ -29,7 +29,7 @@ def case_table(experiment: Experiment) -> pd.DataFrame:
                 _ratio(experiment.cost(number), experiment.cost(best)) - 1, 0.0
             )
             if noise is not None and number != best:
-                row["within_noise"] = row["above_cheapest"] <= noise
+                row["within_noise"] = experiment.gap(number) <= noise
         rows.append(row | {"error": experiment.failures.get(number)})
     labels = list(experiment.cases[1].labels)
     saves = "strategy" in labels or "design" in labels
@@ -39,6 +39,8 @@ def case_table(experiment: Experiment) -> pd.DataFrame:
         *(f"{s}_savings{part}" for part in ("", "_share") for s in STAGES if saves),
         *("express", "deferred", "cost_per_parcel", "above_cheapest", "within_noise"),
         *("peak", "deferred_by_air"),
+        *(f"{service}_{figure}" for figure in ("on_time", "mean_days") for service in SERVICES),
+        *("late_parcels", "late_cost", "unserved", "unserved_cost"),
         *(name for stage in STAGES[::-1] for name in _stage_columns(stage)),
         *(_YEAR if stressed else ()),
         "error",
@@ -50,10 +52,14 @@ def stress_table(experiment: Experiment) -> pd.DataFrame | None:
     return _stacked({n: one.days for n, one in experiment.outcomes.items() if one.days is not None})
 
 
+def outage_table(experiment: Experiment) -> pd.DataFrame | None:
+    return _stacked(experiment.outages)
+
+
 def closure_table(experiment: Experiment) -> pd.DataFrame | None:
     return _stacked(
         {
-            number: closures(experiment.cases[number].sources.sites, outcome.terminals)
+            number: closures(experiment.cases[number].sources.value.sites, outcome.terminals)
             for number, outcome in experiment.outcomes.items()
             if experiment.cases[number].labels.get("design") == MERGED
         }
@@ -100,6 +106,15 @@ def _figures(outcome: Outcome) -> dict[str, float]:
     for stage, costs in outcome.costs.items():
         row |= {f"{stage}_{name}": cost for name, cost in costs.items()}
         row |= {f"{stage}_count_{kind}": count for kind, count in outcome.counts[stage].items()}
+    if outcome.service:
+        row |= {f"{service}_on_time": share for service, share in outcome.on_time.items()}
+        row |= {
+            f"{service}_mean_days": sum(int(days) * share for days, share in level["days"].items())
+            for service, level in outcome.service.items()
+            if level["parcels"] > 0
+        }
+        row |= {"late_parcels": outcome.late, "late_cost": outcome.late_cost}
+        row |= {"unserved": outcome.unserved, "unserved_cost": outcome.unserved_cost}
     if outcome.days is not None:
         row |= {name: figure(outcome.days) for name, figure in _YEAR.items()}
     return row
@@ -107,9 +122,11 @@ def _figures(outcome: Outcome) -> dict[str, float]:
 
 def _savings(outcome: Outcome, baseline: Outcome | None) -> dict[str, float]:
     row = {}
-    for stage, before in baseline.costs.items() if baseline else ():
-        row[f"{stage}_savings"] = before["total"] - outcome.costs[stage]["total"]
-        row[f"{stage}_savings_share"] = 1 - _ratio(outcome.costs[stage]["total"], before["total"])
+    if baseline is not None:
+        for stage in baseline.costs:
+            before, after = baseline.total_at(stage), outcome.total_at(stage)
+            row[f"{stage}_savings"] = before - after
+            row[f"{stage}_savings_share"] = 1 - _ratio(after, before)
     return row
 
 

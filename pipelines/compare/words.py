@@ -1,14 +1,27 @@
 """What a comparison found, in the sentences that the report and the summary share."""
 
+from contextlib import suppress
+from operator import attrgetter
 from typing import NamedTuple
 
+from ...data.errors import InputError
 from ...data.scenario.peak import share_of_days_within
+from ...data.scenario.settings import Scenario
 from ...data.terms import COMPONENTS
+from ...data.wording import counted
 from ..report.inputs import setting_rows
 from ..report.page import number, percent
-from .experiment import COST_KEYS, Experiment
+from .cases import is_number, label_text
+from .experiment import Experiment
 from .merge import BEFORE, FRESH, MERGED
+from .sensitivity import COST_KEYS
+from .service_words import shortcoming
 
+RATES = tuple(  # the cost inputs whose defaults are part of every total
+    key
+    for key in COST_KEYS
+    if key.startswith(("vehicles.", "terminals.")) and attrgetter(key)(Scenario())
+)
 SHORT_NAMES = {
     "strategy = none": "separate networks",
     "strategy = semi": "sharing terminals",
@@ -52,12 +65,14 @@ def saving(experiment: Experiment) -> Saving | None:
     before, after = (
         {
             name: cost / (one.parcels if by_parcel else 1)
-            for name, cost in one.costs[one.stage].items()
+            for name, cost in (
+                one.costs[one.stage] | {"unserved": one.unserved_cost, "total": one.total}
+            ).items()
         }
         for one in (other, best)
     )
     unit = f"{experiment.currency} a {'parcel' if by_parcel else 'day'}"
-    costs = {name: (before[name], after[name]) for name in (*COMPONENTS, "total")}
+    costs = {name: (before[name], after[name]) for name in (*COMPONENTS, "unserved", "total")}
     return Saving(reference, unit, 3 if by_parcel else 0, costs)
 
 
@@ -72,7 +87,8 @@ def headline(experiment: Experiment) -> str:
     name = SHORT_NAMES.get(name, name)
     if len(experiment.outcomes) == 1:
         return f"One case: {name}"
-    return f"Cheapest{' by the parcel' * experiment.per_parcel}: {name}"
+    but = f", but {fault}" if (fault := shortcoming(experiment)) else ""
+    return f"Cheapest{' by the parcel' * experiment.per_parcel}: {name}{but}"
 
 
 def verdict(experiment: Experiment) -> str:
@@ -93,44 +109,75 @@ def certainty(experiment: Experiment) -> str:
     best, *others = experiment.ranking
     if experiment.outcomes[best].stage == "continuous":
         return (
-            "These are continuous estimates: no terminal was sited. Site the best few cases "
-            "before you choose between costs that differ by a few per cent."
+            "These are continuous estimates: no terminal was sited, and no parcel timed. Site the "
+            "best few cases before you choose between costs that differ by a few per cent."
         )
     if not others:
         return ""
-    lead = experiment.cost(others[0]) / (experiment.cost(best) or 1.0) - 1
-    second = f"Its lead over {called(experiment, others[0])} is {small_share(max(lead, 0))}"
-    if (noise := experiment.noise) is None:
-        return f"{second}. The siting noise was not measured."
+    lead, noise, second = experiment.gap(others[0]), experiment.noise, ""
+    if others[0] != experiment.reference:  # else the verdict has given the gap
+        less = f"{small_share(lead)} less than" if lead >= 1e-9 else "the same as"
+        second = f"It costs {less} the next, {called(experiment, others[0])}. "
+    if noise is None:
+        return f"{second}The siting noise was not measured."
     if noise == 0:
-        return f"{second}. Further sitings gave the same costs."
+        return f"{second}Further sitings gave the same costs."
     if lead > noise:
-        return f"{second}, more than the siting noise of {small_share(noise)}."
+        return f"{second}That is more than the siting noise of {small_share(noise)}."
     return (
-        f"{second}, which is smaller than the siting noise of {small_share(noise)}: "
-        "take the two as equal."
+        f"{second}That gap is smaller than the siting noise of {small_share(noise)}: "
+        "take their costs as equal."
     )
 
 
 def is_close(experiment: Experiment) -> bool:
     """Whether siting noise could put the second case first."""
-    best, *others = experiment.ranking
-    noise = experiment.noise
-    return bool(
-        others and noise and experiment.cost(others[0]) <= experiment.cost(best) * (1 + noise)
+    others, noise = experiment.ranking[1:], experiment.noise
+    return bool(others and noise and experiment.gap(others[0]) <= noise)
+
+
+def range_ends(experiment: Experiment) -> str:
+    """Where the cheapest case has the lowest or highest value tried, and could go further."""
+    best = experiment.ranking[0]
+    case, ends = experiment.cases[best], []
+    for key, value in case.labels.items():
+        others = [n for n in experiment.along(key, case.labels) if n != best]
+        tried = [one.labels[key] for one in experiment.cases.values()]
+        if key == "seed" or not is_number(value) or not others:
+            continue
+        numbers = list(filter(is_number, tried))
+        if len(set(numbers)) < 2 or min(map(experiment.gap, others)) < 1e-9:
+            continue
+        for end, side, step in ((min(numbers), "lowest", -1), (max(numbers), "highest", 1)):
+            if value == end and _may_pass(case.scenario, key, value, step):
+                ends.append(f"the {side} {key} ({label_text(value)})")
+    if not ends:
+        return ""
+    return (
+        f"Case {best} lies at the end of the range tried, with {' and '.join(ends)}. "
+        "A value beyond it may be cheaper still."
     )
+
+
+def _may_pass(scenario: Scenario, key: str, value: float, step: int) -> bool:
+    """Whether the key takes a value just beyond this one, as a fraction or as a count."""
+    for beyond in (value + step * 1e-6 * (abs(value) or 1), value + step):
+        with suppress(InputError):
+            scenario.replace({key: beyond})
+            return True
+    return False
 
 
 def cost_basis(experiment: Experiment) -> str:
     scenario = experiment.cases[experiment.ranking[0]].scenario
     varied = experiment.cases[1].labels
     defaults = sum(
-        row.source == "default" and row.key in COST_KEYS and row.key not in varied
+        row.source == "default" and row.key in RATES and row.key not in varied
         for row in setting_rows(scenario)
     )
     if not defaults:
         return ""
-    rates = len(COST_KEYS)
+    rates = len(RATES)
     which = f"all {rates}" if defaults == rates else f"{defaults} of the {rates}"
     dollars = "" if experiment.currency in ("USD", "$") else ", in US dollars"
     return f"Costs are illustrative: the defaults stand for {which} cost rates{dollars}."
@@ -173,22 +220,27 @@ def mergings(experiment: Experiment) -> list[Merging]:
 def merging_text(experiment: Experiment, merging: Merging) -> str:
     merged, existing = (
         experiment.outcomes[merging.merged],
-        experiment.cases[merging.merged].sources.sites,
+        experiment.cases[merging.merged].sources.value.sites,
     )
     assert merged.terminals is not None
     closed = int((~existing["id"].isin(merged.terminals["id"])).sum())
     against = []
-    for case, words in ((merging.before, "before"), (merging.fresh, "a fresh design")):
-        if case is not None:
-            change = merged.total / (experiment.outcomes[case].total or 1.0) - 1
-            against.append(
-                f"{percent(abs(change), 2)} {'more' if change > 0 else 'less'} than {words}"
-            )
+    for case, other in (
+        (merging.before, "the networks as they stand"),
+        (merging.fresh, "a fresh design"),
+    ):
+        if case is None:
+            continue
+        if merged.total <= experiment.outcomes[case].total:
+            saved = small_share(experiment.gap(case, merging.merged))
+            against.append(f" That is {saved} less than {other}.")
+        else:
+            saved = small_share(experiment.gap(merging.merged, case))
+            against.append(f" {other.capitalize()} would cost {saved} less.")
     beaten = merging.fresh is not None and merged.total < experiment.outcomes[merging.fresh].total
     return (
-        f"Merging closes {closed:,} of the {len(existing):,} terminals and costs "
-        f"{number(merged.total)} {experiment.currency} a day{': ' * bool(against)}"
-        f"{', and '.join(against)}."
+        f"Merging closes {closed:,} of the {counted(len(existing), 'terminal')} and costs "
+        f"{number(merged.total)} {experiment.currency} a day.{''.join(against)}"
         + " The fresh search missed that layout, or the layout breaks a limit: read the warnings."
         * beaten
     )

@@ -4,25 +4,20 @@ They are pickles, and loading a pickle can run code. So they never go into a pla
 come from someone else, and they are read only from a folder that nobody else can write to.
 """
 
-import hashlib
 import os
 import pickle
 import sys
 import time
-from collections.abc import Callable, Iterator, Mapping
+import zlib
+from collections.abc import Callable, Mapping
 from contextlib import suppress
-from dataclasses import fields, is_dataclass
 from functools import cache
 from importlib import metadata
 from pathlib import Path
 from typing import Any
 
-import numpy as np
-import pandas as pd
-import shapely
-from pydantic import BaseModel
-
 from ..cli.console import tell
+from .content import content_hash
 
 KEPT_DAYS = 30
 STAGES = ("data", "continuous", "discretize", "validate", "pipelines")
@@ -107,63 +102,21 @@ def cache_folder() -> Path:
 
 @cache
 def code_version() -> str:
-    """Changes with our source and with the routers' releases, as the answers may."""
+    """Changes with our source, our tables and the routers' releases, as the answers may."""
     package = Path(__file__).parents[2]
     source = [
         path.read_text(encoding="utf-8")
         for stage in STAGES
         for path in sorted((package / stage).rglob("*.py"))
     ]
-    return _hash([source, metadata.version("ortools"), metadata.version("pyvrp")])
+    tables = [zlib.crc32(path.read_bytes()) for path in sorted(package.glob("data/tables/*.*"))]
+    return content_hash([source, tables, metadata.version("ortools"), metadata.version("pyvrp")])
 
 
 def digest(solve: Callable[..., Any], problem: object) -> str:
     """The same for equal problems in any process, which their pickles need not be."""
-    return _hash([_label(solve), problem])
+    return content_hash([_label(solve), problem])
 
 
 def _label(solve: Callable[..., Any]) -> str:
-    return _hash([code_version(), solve.__module__, solve.__qualname__])[:12]
-
-
-def _hash(value: object) -> str:
-    total = hashlib.blake2b(digest_size=20)
-    for part in _parts(value):
-        total.update(b"%d:" % len(part))
-        total.update(part)
-    return total.hexdigest()
-
-
-def _parts(value: Any) -> Iterator[bytes]:
-    """A value's type and whole content, as bytes."""
-    yield type(value).__name__.encode()
-    if value is None or isinstance(value, str | int | float | np.generic | Path):
-        yield repr(value).encode()
-    elif isinstance(value, np.ndarray) and value.dtype != object:
-        yield repr((value.dtype, value.shape)).encode()
-        yield value.tobytes()
-    elif isinstance(value, np.ndarray):
-        items = value.ravel().tolist()
-        plain = set(map(type, items)) <= {str, float, int, type(None)}
-        yield from _parts([value.shape, repr(items) if plain else items])
-    elif isinstance(value, shapely.Geometry):
-        yield value.wkb
-    elif isinstance(value, pd.DataFrame):
-        columns = [(name, column.to_numpy()) for name, column in value.items()]
-        yield from _parts([value.index.to_numpy(), columns])
-    elif isinstance(value, pd.Series):
-        yield from _parts([value.index.to_numpy(), value.to_numpy()])
-    elif isinstance(value, BaseModel):
-        yield value.model_dump_json().encode()
-    elif is_dataclass(value) and not isinstance(value, type):
-        yield from _parts([getattr(value, field.name) for field in fields(value)])
-    elif isinstance(value, Mapping):
-        yield from _parts(list(value.items()))
-    elif isinstance(value, set | frozenset):
-        yield from _parts(sorted(map(_hash, value)))
-    elif isinstance(value, list | tuple):
-        yield b"%d" % len(value)
-        for item in value:
-            yield from _parts(item)
-    else:
-        yield pickle.dumps(value)
+    return content_hash([code_version(), solve.__module__, solve.__qualname__])[:12]
