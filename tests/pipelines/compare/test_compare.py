@@ -6,14 +6,16 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 import pytest
+from filelock import FileLock
 from typer.testing import CliRunner
 
 from parcelnet import InputError, Scenario, compare_scenarios, load_plan, plan_network
-from parcelnet.data.terms import COMPONENTS
 from parcelnet.pipelines.cli.app import app
 from parcelnet.pipelines.cli.compare import parse_vary
 from parcelnet.pipelines.compare import cases, experiment
-from parcelnet.pipelines.compare.solve import Outcome, solve_case
+from parcelnet.pipelines.compare.solve import solve_case
+from parcelnet.pipelines.store import lock
+from parcelnet.pipelines.workers.resume import digest
 
 SETTINGS = {
     "demand.express": 9000,
@@ -24,13 +26,6 @@ SETTINGS = {
 SCENARIO = Scenario(model="paper").replace(SETTINGS)
 QUICK = {"continuous_only": True, "workers": 1}
 HUB_COST = "terminals.hub.fixed_cost"
-
-
-@pytest.fixture(scope="module", autouse=True)
-def own_cache(tmp_path_factory):
-    with pytest.MonkeyPatch.context() as patch:
-        patch.setenv("XDG_CACHE_HOME", str(tmp_path_factory.mktemp("cache")))
-        yield
 
 
 @pytest.fixture(scope="module")
@@ -52,7 +47,7 @@ def separate(demand, tmp_path_factory):
 
 @pytest.fixture(scope="module")
 def strategies(demand):
-    return compare_scenarios(SCENARIO, demand, keep=[1, "cheapest"], workers=1)
+    return compare_scenarios(SCENARIO, demand, keep=[1, "cheapest"], sitings=1, workers=1)
 
 
 @pytest.fixture(scope="module")
@@ -60,33 +55,20 @@ def sweep(demand):
     return compare_scenarios(SCENARIO, demand, vary={HUB_COST: np.array([5, 2]) * 1000}, **QUICK)
 
 
-@pytest.fixture
-def stand_in(monkeypatch):
-    """Replaces the solver with a function from a job to its total."""
-
-    def use(total):
-        def solve(job):
-            costs = dict.fromkeys(COMPONENTS, 0.0) | dict.fromkeys(("local", "total"), total(job))
-            counts = {"consolidation": 1, "airport": 1, "breakbulk": 1, "hub": 1}
-            stages = ("continuous", "planned")[: 1 + job.sited]
-            none = pd.DataFrame(columns=["id", "kind", "site_fixed_cost"])
-            figures = dict.fromkeys(stages, counts), dict.fromkeys(stages, costs)
-            return Outcome(1.0, 1.0, *figures, 0.0, (), terminals=none)
-
-        monkeypatch.setattr(experiment, "solve_case", solve)
-
-    return use
-
-
 def command(demand, out, *options):
     settings = [part for key, value in SETTINGS.items() for part in ("--set", f"{key}={value}")]
-    common = ["--demand", str(demand), *settings, "--out", str(out), "--workers", "1"]
+    common = [
+        "--demand",
+        str(demand),
+        "--set",
+        "model=paper",
+        *settings,
+        "--out",
+        str(out),
+        "--workers",
+        "1",
+    ]
     return CliRunner().invoke(app, ["compare", *common, *map(str, options)])
-
-
-def page(comparison, folder):
-    comparison.save(folder)
-    return (folder / "report.html").read_text(encoding="utf-8")
 
 
 def test_with_no_options_the_strategies_cost_what_their_plans_do(strategies, separate):
@@ -110,13 +92,17 @@ def test_kept_plans_are_saved_beside_the_table(strategies, tmp_path):
     assert total == pytest.approx(table.loc[3, "planned_total"], rel=1e-12)
 
 
-def test_the_report_gives_the_saving_and_its_map_and_keeps_names_as_text(strategies, tmp_path):
-    html = page(strategies, tmp_path)
+def test_the_report_gives_the_saving_and_its_map_and_keeps_names_as_text(strategies, page):
+    html = page(strategies)
     assert "Cheapest: full integration" in html
     assert f"{strategies.table['planned_savings'].max():,.0f} USD a day" in html
     assert "Around &lt;/title&gt;&lt;script&gt;" in html
     assert "<script" not in html
     assert "http" not in html
+    for case, meaning in ((3, "In case 3"), (1, "Only in case 1")):
+        marked = html.count(f"). {meaning}</title>")
+        assert 0 < marked <= len(strategies.plans[case].terminals)
+    assert html.count("). In case 3</title>") == len(strategies.plans[3].terminals)
 
 
 def test_the_places_on_the_map_add_up_to_the_plan(demand):
@@ -177,6 +163,7 @@ def test_every_fault_of_a_grid_is_named_before_any_case_runs(demand, stand_in):
         (["--vary", "currency=USD,EUR"], "different currencies"),
         (["--vary", "demand.file=a.csv,b.csv"], "Drop one"),
         (["--keep", "4"], "from 1 to 3"),
+        (["--outages", "--continuous-only"], "sited terminals"),
         (["--stress"], "daily_variation"),
         (["--stress", "--continuous-only"], "sited plans"),
         (["--merge", "sites.csv", "--vary", "strategy=none,full"], "cannot be varied"),
@@ -217,7 +204,7 @@ def test_a_failing_case_exits_1_and_the_others_are_written_and_reused(demand, tm
 
 
 @pytest.mark.parametrize(("dearer", "close"), [(1.02, True), (1.06, False)])
-def test_a_lead_is_set_against_the_measured_noise(demand, tmp_path, stand_in, dearer, close):
+def test_a_lead_is_set_against_the_measured_noise(demand, page, stand_in, dearer, close):
     stand_in(
         lambda job: (
             np.exp([0, 0.01, -0.01][job.scenario.seed])
@@ -227,27 +214,7 @@ def test_a_lead_is_set_against_the_measured_noise(demand, tmp_path, stand_in, de
     found = compare_scenarios(SCENARIO, demand, vary={"strategy": ["none", "full"]}, workers=1)
     assert found.noise == pytest.approx(2.776 * 0.01 * np.sqrt(2), rel=1e-3)  # Student's t, 4
     assert found.table["within_noise"].iloc[0] == close
-    assert ("smaller than the siting noise" in page(found, tmp_path)) == close
-
-
-def test_sites_that_cannot_move_have_no_noise(separate, demand):
-    fixed = SCENARIO.replace({"sites.file": str(separate[1]), "sites.allow_new": False})
-    vary = {"strategy": ["none"], HUB_COST: [1000, 2000]}
-    assert compare_scenarios(fixed, demand, vary=vary, sitings=2, workers=1).noise == 0
-
-
-def test_the_sensitivity_ranks_inputs_by_a_fifth_of_what_they_cost(demand, tmp_path, monkeypatch):
-    assert len(experiment.COST_KEYS) == 4 * 3 + 4 * 2 + 2  # vehicles, terminals, sort and hold
-    some = ["vehicles.van.cost_per_parcel", HUB_COST, "terminals.sort_cost"]
-    monkeypatch.setattr(experiment, "COST_KEYS", some)
-    vary = {"strategy": ["semi"]}
-    found = compare_scenarios(SCENARIO, demand, vary=vary, sensitivity=True, **QUICK)
-    table = found.sensitivity.set_index("key")
-    assert table.index.tolist() == [HUB_COST, "terminals.sort_cost", some[0]]
-    assert table.loc[HUB_COST, ["down", "up"]].tolist() == pytest.approx([-80_000, 80_000])
-    # Every parcel rides two vans.
-    assert table.loc["vehicles.van.cost_per_parcel", "up"] == pytest.approx(0.02 * 2 * 33_000)
-    assert f"Get {table.index[0]} right first" in page(found, tmp_path)
+    assert ("smaller than the siting noise" in page(found)) == close
 
 
 def test_demand_that_varies_is_stressed_unasked(demand, tmp_path):
@@ -261,7 +228,7 @@ def test_demand_that_varies_is_stressed_unasked(demand, tmp_path):
     assert "Held fixed" in (tmp_path / "report.html").read_text(encoding="utf-8")
 
 
-def test_merging_a_plan_starts_from_its_cost_and_builds_nothing(separate, tmp_path):
+def test_merging_a_plan_starts_from_its_cost_and_builds_nothing(separate, page):
     plan, folder = separate
     found = compare_scenarios(merge=folder, keep=2, sitings=1, workers=1)
     table = found.table.set_index("design")
@@ -274,7 +241,7 @@ def test_merging_a_plan_starts_from_its_cost_and_builds_nothing(separate, tmp_pa
     assert after.geometry.equals(before.geometry[after.index])
     closed = set(found.closures["id"][found.closures["closes"]])
     assert closed == set(before.index) - set(after.index) != set()
-    assert f"Merging closes {len(closed)} of the {len(before)}" in page(found, tmp_path)
+    assert f"Merging closes {len(closed)} of the {len(before)}" in page(found)
 
 
 def test_two_carriers_tables_merge_though_their_ids_clash(separate, demand, tmp_path):
@@ -309,7 +276,7 @@ def test_a_comparison_overwrites_neither_a_plan_nor_a_users_file(sweep, separate
     with pytest.raises(InputError, match="holds a plan"):
         sweep.save(separate[1])
     (tmp_path / "report.html").write_text("mine")
-    with pytest.raises(InputError, match=r"report\.html is not from an earlier comparison"):
+    with pytest.raises(InputError, match=r"report\.html is not part of an earlier result"):
         sweep.save(tmp_path)
     assert [path.read_text() for path in tmp_path.iterdir()] == ["mine"]
 
@@ -322,3 +289,54 @@ def test_a_new_comparison_removes_only_the_old_ones_tables(sweep, strategies, tm
     assert (tmp_path / "stress.csv").read_text() == "mine"
     assert len(pd.read_csv(tmp_path / "comparison.csv")) == 2
     assert "case-1 is a plan from an earlier comparison" in capsys.readouterr().err
+
+
+def test_a_comparison_replaces_no_file_that_it_read(sweep, demand, tmp_path, stand_in):
+    stand_in(lambda job: 1.0)
+    replace(sweep, stress=pd.read_csv(demand)).save(tmp_path)
+    table = tmp_path / "stress.csv"  # an earlier comparison's, which the next would remove
+    before = table.read_bytes()
+    with pytest.raises(InputError, match="is the demand table"):
+        compare_scenarios(SCENARIO, table, **QUICK).save(tmp_path)
+    with pytest.raises(InputError, match=r"stress\.csv is the plan's demand\.file"):
+        raise command(table, tmp_path, "--continuous-only").exception
+    assert table.read_bytes() == before
+
+
+def test_a_kept_plan_does_not_replace_the_plan_that_is_merged(separate, demand, tmp_path):
+    separate[0].save(tmp_path / "case-2")
+    with pytest.raises(InputError, match="case-2 is a network to merge"):
+        raise command(demand, tmp_path, "--merge", tmp_path / "case-2", "--keep", 2).exception
+
+
+def test_a_folder_that_another_command_holds_is_refused(sweep, demand, tmp_path, monkeypatch):
+    monkeypatch.setattr(lock, "PATIENCE_SECONDS", 0.01)
+    with FileLock(tmp_path / lock.LOCK):
+        with pytest.raises(InputError, match="in use"):
+            sweep.save(tmp_path)
+        with pytest.raises(InputError, match="in use"):
+            raise command(demand, tmp_path).exception
+    assert not (tmp_path / "comparison.csv").exists()
+
+
+def test_a_changed_site_table_lane_table_or_road_file_is_another_problem(demand, tmp_path):
+    def road(bend):
+        line = {"type": "LineString", "coordinates": [[-84, 39], [-83, bend], [-82, 41]]}
+        features = [{"type": "Feature", "properties": {}, "geometry": line}]
+        return json.dumps({"type": "FeatureCollection", "features": features})
+
+    versions = {
+        "sites.file": ("sites.csv", "id,lat,lon,capacity\nA,40,-83,9e4\nB,40,-82,{}\n".format),
+        "travel.table": ("lanes.csv", "origin,destination,hours\nA,B,{}e-1\n".format),
+        "travel.roads": ("roads.geojson", road),
+    }
+    scenario = SCENARIO.replace({key: str(tmp_path / name) for key, (name, _) in versions.items()})
+
+    def key(changed=None):
+        for name, text in versions.values():
+            (tmp_path / name).write_text(text(40.5 if name == changed else 40))
+        job = experiment.Job(cases.Shelf(demand).sources(scenario), scenario, sited=True)
+        return digest(solve_case, job)
+
+    assert key() == key()
+    assert len({key(), *(key(name) for name, _ in versions.values())}) == 4

@@ -1,6 +1,7 @@
 """The runner on this machine: the same answers anywhere, tidy endings, and resuming."""
 
 import os
+import pickle
 import signal
 import subprocess
 import sys
@@ -20,6 +21,7 @@ from hypothesis import strategies as st
 
 from parcelnet import InputError, Scenario
 from parcelnet.pipelines.workers import resume as workers_memory
+from parcelnet.pipelines.workers.content import Shared
 from parcelnet.pipelines.workers.resume import digest
 from parcelnet.pipelines.workers.runner import open_runner
 from support import ROOT
@@ -95,6 +97,7 @@ def test_processes_keep_order_hold_few_problems_and_survive_a_death(tmp_path):
         assert run("Dying once", errands.die_once, problems) == list(range(6))
 
 
+@pytest.mark.slow
 def test_a_problem_that_kills_every_worker_fails_alone():
     with open_runner(2) as run:
         one, died = run.attempt("Dying", errands.die_on_zero, [1, 0], slow=True)
@@ -103,6 +106,7 @@ def test_a_problem_that_kills_every_worker_fails_alone():
     assert "memory" in str(died)
 
 
+@pytest.mark.slow
 @pytest.mark.skipif(os.name != "posix", reason="sends POSIX signals")
 @pytest.mark.parametrize("ending", ["ctrl-c", "kill"])
 def test_the_workers_of_a_script_without_a_main_guard_end_with_it(tmp_path, ending):
@@ -111,7 +115,7 @@ def test_the_workers_of_a_script_without_a_main_guard_end_with_it(tmp_path, endi
     script = tmp_path / "script.py"
     script.write_text(
         "import errands\n"
-        "from parcelnet.pipelines.workers import open_runner\n"
+        "from parcelnet.pipelines.workers.runner import open_runner\n"
         "print('started', flush=True)\n"
         "try:\n"
         "    with open_runner(2) as run:\n"
@@ -205,6 +209,15 @@ def test_a_digest_follows_the_whole_content_and_nothing_else():
     others = [problem(size=3001), problem(last="y"), problem(seed=1)]
     assert same not in [digest(errands.square, other) for other in others]
     assert digest(errands.inverse, problem()) != same
+
+
+def test_a_shared_value_is_known_by_its_content_and_unpickled_once():
+    shared = [Shared(problem()), Shared(problem()), Shared(problem(last="y"))]
+    first, same, other = (digest(errands.square, one) for one in shared)
+    assert first == same != other
+    sent = pickle.loads(pickle.dumps(shared[0]))
+    assert sent.value is shared[0].value
+    assert shared[2].value.table["name"].iloc[-1] == "y"
 
 
 VALUES = st.recursive(st.integers(0, 11) | st.text("1,'", max_size=2), st.lists, max_leaves=4)
