@@ -2,7 +2,7 @@
 
     python benchmarks/compare.py [WORKERS]
 
-The peer is what a user would write without `compare`: a loop that reads the table and solves each
+The model is the paper's. The peer is what a user would write without `compare`: a loop that reads the table and solves each
 case in turn. It runs on every fifth case, and the two must give the same totals.
 """
 
@@ -34,7 +34,7 @@ def main() -> None:
     counties = zones.groupby(["state", "county"]).agg(how).reset_index(drop=True)
     with tempfile.TemporaryDirectory() as folder:
         counties.to_csv(file := Path(folder) / "counties.csv", index=False)
-        scenario = Scenario(demand={"file": str(file)})
+        scenario = Scenario(model="paper", demand={"file": str(file)})
         solve_densities(load_inputs(scenario))  # so that neither side pays for compiling
         start, cpu = time.perf_counter(), sum(os.times()[:4])
         found = compare_scenarios(scenario, vary=VARY, continuous_only=True, workers=workers)

@@ -37,7 +37,8 @@ def late(plan):
 
 
 def test_an_outage_is_the_plan_without_the_terminal_and_its_rent(small, towns, tmp_path, page):
-    settings = {"paths.shortcuts": True, "timetable.late_cost": 25, "timetable.due": "21:30"}
+    settings = {"paths.shortcuts": True, "timetable.late_cost": 25, "timetable.due": "00:30"}
+    settings["timetable.ready"] = "22:00"  # time enough for 100 miles
     scenario = listed(small, tmp_path, SITES, settings)
     found = compare_scenarios(scenario, towns, outages=True, keep=1, workers=1)
     table, whole = found.outages.set_index("id"), found.plans[1]

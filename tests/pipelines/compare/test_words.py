@@ -66,7 +66,7 @@ def test_a_case_is_not_cheapest_by_leaving_parcels_unserved(small, towns, stand_
 
 def test_a_promise_is_priced_with_each_plans_own_share_on_time(small, towns, page):
     apart = towns.assign(lon=-120 + 8 * towns.index)
-    scenario = small.replace({"demand.express": 0, "sites.method": "centroid"})
+    scenario = small.replace({"demand.express": 0, "sites.method": "centroid", COUNT: 6})
     options = {"vary": {DAYS: [1, 30]}, "keep": 1, "sitings": 1, "workers": 1}
     found = compare_scenarios(scenario, apart, **options)
     paths = found.plans[1].paths
