@@ -2,8 +2,9 @@
 
     python benchmarks/compare.py [WORKERS]
 
-The model is the paper's. The peer is what a user would write without `compare`: a loop that reads the table and solves each
-case in turn. It runs on every fifth case, and the two must give the same totals.
+The model is the paper's. The peer is what a user would write without `compare`: a loop that reads
+the table and solves each case in turn. It runs on every fifth case, and the two must give the same
+totals.
 """
 
 import os
