@@ -8,7 +8,6 @@ from typing import NamedTuple
 import geopandas as gpd
 import numpy as np
 import pandas as pd
-import pyogrio
 import shapely
 from pyproj.exceptions import CRSError
 
@@ -86,6 +85,8 @@ def read_lines(path: Path, scenario: Scenario, journal: Journal) -> Lines:
         rows = table.rows_named(table.cells.index[~drawn])
         journal.warnings.append(f"{table.source}, {rows}: not a line, so left out of the roads.")
     paths = table.text("highway").str.fullmatch(NOT_DRIVEN).to_numpy(bool)
+    if paths[drawn].all():
+        raise InputError(f"{table.source} holds only paths, and no road for vehicles. Add those.")
     if paths.any():
         journal.notes.append(f"{table.source}: {counted(paths.sum(), 'path')} not for vehicles.")
     table, shapes = table.keep(drawn & ~paths), shapes[drawn & ~paths]
@@ -155,6 +156,8 @@ def _tagged_kmh(limit: "pd.Series[str]", highway: "pd.Series[str]") -> Array:
 
 
 def _extract(path: Path, journal: Journal) -> Lines:
+    import pyogrio  # loading GDAL would cost every plan a tenth of a second
+
     if not path.is_file():
         raise InputError(f'{path} does not exist. Check travel.roads, or set it to "bundled".')
     wanted = f"highway IN {tuple(CLASS_KMH)} OR other_tags LIKE '%\"ferry\"%'"

@@ -42,7 +42,7 @@ LANES = Vocabulary(
 FIGURES = ("distance", "km", "miles", "hours", "minutes")
 FORBIDDING = ("forbidden", "forbid", "blocked", "closed", "inf", "infinity", "∞")
 ENDS = ["origin", "destination"]
-FASTEST_KMH = 140
+SLOWEST_KMH, FASTEST_KMH = 5, 140
 SHORT, LONG = 0.9, 5.0  # of the straight line: a distance outside these is suspect
 
 
@@ -123,11 +123,18 @@ def _figures(table: Table, scenario: Scenario, journal: Journal) -> pd.DataFrame
     lanes = pd.DataFrame(np.nan, index=table.cells.index, columns=list(factors))
     for figure, units in factors.items():
         for name in filter(table.__contains__, units):
-            lanes[figure] = lanes[figure].fillna(
-                read_amounts(open_lanes, name, journal) * units[name]
-            )
+            clock = _clock_hours(open_lanes.text(name)) * (1 if name == "hours" else np.nan)
+            plain = open_lanes.keep(clock.isna())
+            given = read_amounts(plain, name, journal) * units[name]
+            lanes[figure] = lanes[figure].fillna(given).fillna(clock)
     lanes[forbidden] = np.inf
     return lanes
+
+
+def _clock_hours(text: "pd.Series[str]") -> "pd.Series[float]":
+    """The hours in cells such as 2:30 and 02:30:00. NaN for the others."""
+    parts = text.str.extract(r"^(\d+):([0-5]\d)(?::([0-5]\d))?$").astype(float)
+    return parts[0] + parts[1] / 60 + parts[2].fillna(0) / 3600
 
 
 def _flags(table: Table, name: str, true: tuple[str, ...], false: tuple[str, ...]) -> pd.Series:
@@ -167,4 +174,10 @@ def _check_figures(lanes: pd.DataFrame, table: Table, scenario: Scenario, journa
         journal.warnings.append(
             f"{table.source}, {table.rows_named(lanes.index[long])}: over {LONG:g} times the "
             f"straight line, and used as given. Check that the distances are in {unit}."
+        )
+    slow = np.isfinite(lanes["hours"]) & (lanes["hours"] * SLOWEST_KMH * km > straight + slack)
+    if slow.any():
+        journal.warnings.append(
+            f"{table.source}, {table.rows_named(lanes.index[slow])}: slower than walking, and used "
+            'as given. If those hours are minutes, head the column "minutes".'
         )
