@@ -14,7 +14,7 @@ from .graph import SEA, Whole
 from .router import Router
 
 PORTS_FILE = TABLES / "roads_ports.parquet"
-NAMED_KM = 3.0  # a shore this near a known port takes its name
+NAMED_KM, NEAR_KM = 4.0, 40.0  # from a port or town, for a shore to take its name or mention it
 MOST_NAMED = 6
 
 
@@ -57,7 +57,9 @@ def _ports() -> tuple[list[str], Array]:
 def _shore_name(point: Array) -> str:
     names, points = _ports()
     nearest = int((points @ point).argmax())
-    if geo.distance(points[nearest], point, EARTH_RADIUS_KM) <= NAMED_KM:
+    gap = geo.distance(points[nearest], point, EARTH_RADIUS_KM)
+    if gap <= NAMED_KM:
         return names[nearest]
     lat, lon = map(float, geo.lat_lon(point))
-    return f"{abs(lat):.2f}°{'NS'[lat < 0]} {abs(lon):.2f}°{'EW'[lon < 0]}"
+    place = f"{abs(lat):.2f}°{'NS'[lat < 0]} {abs(lon):.2f}°{'EW'[lon < 0]}"
+    return f"{place} near {names[nearest]}" if gap <= NEAR_KM else place

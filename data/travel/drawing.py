@@ -11,7 +11,7 @@ from .graph import MICRO, SEA, Whole
 from .router import Router, place_keys
 
 MOST_LINKS = 4_000  # a region with fewer shows them all
-JOURNEYS = 500
+CELLS = 25  # along each side of the map: a journey starts and another ends in each
 MOST_CORNERS = 15_000
 FINEST = 1 / 2_000  # of the map's height: smaller bends are left out
 
@@ -42,7 +42,8 @@ def main_roads(router: Router, bounds: tuple[float, ...]) -> list[Array]:
 
     links = shown(router.links)
     if len(links) > MOST_LINKS:
-        links = shown(_most_used(router, graph.low[links]))
+        nodes = graph.low[links]
+        links = shown(_most_used(router, nodes, lat[nodes], eastward[nodes]))
     ends = np.unique(np.sort([graph.low[links], graph.high[links]], axis=0).T, axis=0)
     if not len(ends):
         return []
@@ -63,9 +64,16 @@ def _cut(points: Array, sizes: Index) -> list[Array]:
     return [points[start:stop] for start, stop in pairwise([0, *np.cumsum(sizes).tolist()])]
 
 
-def _most_used(router: Router, nodes: Index) -> Index:
-    """The links that several of many journeys take, between junctions drawn at random."""
-    keys = place_keys(router.points[np.random.default_rng(0).choice(nodes, JOURNEYS)])
+def _most_used(router: Router, nodes: Index, lat: Array, lon: Array) -> Index:
+    """The links that several of many journeys take, between junctions all over the map."""
+    random = np.random.default_rng(0)
+    drawn = random.choice(len(nodes), 20 * CELLS**2)
+    row, column = (
+        (CELLS * (angle[drawn] - angle.min()) / (np.ptp(angle) + 1e-9)).astype(int)
+        for angle in (lat, lon)
+    )
+    junctions = nodes[drawn[np.unique(row * CELLS + column, return_index=True)[1]]]
+    keys = place_keys(router.points[random.permutation(junctions)])
     taken = router.steps(keys, np.roll(keys, 1)).link
     links, journeys = np.unique(taken[taken >= 0], return_counts=True)
     return np.asarray(links[journeys > 1], np.intp)

@@ -19,10 +19,11 @@ from .snapping import link_tree, nearest_links
 from .water import BRIDGED_KM, widest_water
 
 NEAR_LINKS = 6
+SHORE_LINKS = 60  # looked at where water parts a place from all of those
+NARROWS_KM, FERRY_KM = 25.0, 200.0  # the detours that would avoid narrow and wide water
 OFFSHORE_KM = 5.0  # of water between a place and every road near it
 UNMAPPED_KM = 100.0  # a track is no road: it counts as one that lies this far off
 WATER_SHARE = 0.05  # of a long journey: narrower water is skirted at no great cost
-NEAR_CROSSING_KM = 50.0  # up to here, the water test can tell whether a crossing is needless
 MOST_RECALLED = 50_000  # journeys in one question: more would push the others from memory
 REMEMBERED = range(1_000, 1_500_000)  # places: fewer are snapped faster than they are filed
 
@@ -37,16 +38,18 @@ class Trust(NamedTuple):
     straight_km: float  # shorter journeys go straight
     blend_km: float  # the map counts in full this much further on,
     blend_gaps: float  # and so many times the ends' distance from it
+    dry_km: float  # up to here, a crossing is needless if the straight line meets no water
 
 
 BUNDLED = Trust(
-    stretch=1.03,
-    joining=1.1,
-    joining_effort=1.0,
+    stretch=1.035,
+    joining=1.2,
+    joining_effort=1.56,
     slack_km=10.0,
     straight_km=8.0,
     blend_km=15.0,
     blend_gaps=4.0,
+    dry_km=50.0,
 )
 DRAWN = Trust(
     stretch=1.0,
@@ -56,6 +59,7 @@ DRAWN = Trust(
     straight_km=0.0,
     blend_km=0.0,
     blend_gaps=4.0,
+    dry_km=0.0,
 )
 TIMED = DRAWN._replace(joining_effort=arcs.REFERENCE_KMH / 40)
 """A user's own roads, without and with speeds."""
@@ -120,7 +124,7 @@ class Steps(NamedTuple):
 
 def _likely(straight_km: Array) -> Whole:
     """A length that few routes exceed. Those that do are sought again."""
-    return (1500 * straight_km + 30_000).astype(np.int64) << SHIFT
+    return (1900 * straight_km + 40_000).astype(np.int64) << SHIFT
 
 
 def place_keys(points: Array) -> Whole:
@@ -216,13 +220,15 @@ class Router:
     def _snap(self, keys: Whole) -> Snapped:
         degrees, trust = key_degrees(keys), self.trust
         points = geo.unit_vectors(*degrees.T)
-        near, share = nearest_links(self._tree, points, NEAR_LINKS)
-        link = self.links[near]
-        feet = self.feet(link, share)
-        gaps = geo.distance(points[:, None], feet, EARTH_RADIUS_KM)
-        water, far = np.zeros(gaps.shape), gaps > BRIDGED_KM
-        water[far] = widest_water(degrees[far.nonzero()[0]], np.stack(geo.lat_lon(feet[far]), -1))
-        water[near < 0] = np.inf
+        link, share, gaps, water = self._near(points, degrees, NEAR_LINKS)
+        if len(wet := np.flatnonzero(water.min(axis=1) > BRIDGED_KM)):
+            # Islets may hide a road on the place's own shore, or one that a single ferry reaches.
+            more = self._near(points[wet], degrees[wet], SHORE_LINKS)
+            island = UNMAPPED_KM * (self.graph.kind[more[0]] == arcs.TRACK)
+            hindrance = np.where(more[3] > OFFSHORE_KM, FERRY_KM, NARROWS_KM) + island
+            score = more[2] + hindrance * (more[3] > BRIDGED_KM)
+            best = np.arange(len(wet))[:, None], score.argsort(kind="stable")[:, :NEAR_LINKS]
+            link[wet], share[wet], gaps[wet], water[wet] = (values[best] for values in more)
         least_water = water.min(axis=1, keepdims=True)
         usable = water <= np.maximum(np.maximum(BRIDGED_KM, WATER_SHARE * gaps), least_water)
         offshore = ((water > np.maximum(OFFSHORE_KM, gaps / 2)) | ~usable).all(axis=1)
@@ -241,6 +247,16 @@ class Router:
         highest = link.max(axis=1)
         span = np.stack([np.where(usable, link, highest[:, None]).min(axis=1), highest], axis=1)
         return Snapped(link, share, length, span, degrees, points, gap, offshore)
+
+    def _near(self, points: Array, degrees: Array, count: int) -> tuple[Index, Array, Array, Array]:
+        """Each place's nearest links, the share along each, the gap to it and the water in that."""
+        near, share = nearest_links(self._tree, points, count)
+        feet = self.feet(self.links[near], share)
+        gaps = geo.distance(points[:, None], feet, EARTH_RADIUS_KM)
+        water, far = np.zeros(gaps.shape), gaps > BRIDGED_KM
+        water[far] = widest_water(degrees[far.nonzero()[0]], np.stack(geo.lat_lon(feet[far]), -1))
+        gaps[near < 0] = water[near < 0] = 2 * np.pi * EARTH_RADIUS_KM  # a graph of few links
+        return self.links[near], share, gaps, np.minimum(water, gaps)
 
     def _by_place(self, pairs: Pairs, chosen: Index, limits: Whole) -> tuple[Whole, Whole]:
         """Search once for each place at the end that has fewer. Gives the limits used too."""
@@ -278,7 +294,7 @@ class Router:
         blend = trust.blend_km + trust.blend_gaps * (gaps[0] + gaps[1])
         weight = np.clip((straight - trust.straight_km) / (blend + 1e-9), 0, 0 if thin else 1)
         crossing = boardings > 0
-        weight[crossing] = straight[crossing] > NEAR_CROSSING_KM
+        weight[crossing] = straight[crossing] > trust.dry_km
         doubt = np.flatnonzero((weight < 1) & (straight > BRIDGED_KM))
         water = widest_water(starts.degrees[rows[doubt]], ends.degrees[columns[doubt]])
         skirted = np.where(crossing[doubt], 0, WATER_SHARE * straight[doubt])
