@@ -43,7 +43,7 @@ def verdict(roadmap: Roadmap) -> list[str]:
             sentences.append(f"{name.capitalize()} fails in year {roadmap.failures[course][0]}.")
         elif round(saving) or round(late):
             also = f", with {_against(late, roadmap)} in lateness" if round(late) else ""
-            sentences.append(f"That is {_against(saving, roadmap)} than {name}{also}.")
+            sentences.append(f"The roadmap costs {_against(saving, roadmap)} than {name}{also}.")
     return sentences
 
 
