@@ -158,7 +158,8 @@ def _needs_fuller(table: Table, position: int) -> bool:
 
 
 def _best(texts: Mapping[int, list[str]], patterns: Patterns) -> list[int]:
-    for pattern in patterns:
+    texts = {at: own for at, own in texts.items() if any(map(_any_of(patterns).fullmatch, own))}
+    for pattern in patterns:  # compiled only where one of them matches
         found = [at for at, own in texts.items() if any(re.fullmatch(pattern, t) for t in own)]
         if found:
             return found

@@ -125,7 +125,7 @@ def _from_shapes(table: Table, shapes: Shapes, crs: str | None) -> tuple[Shapes,
         adrift = solid & ~shapely.intersects(flat, middle)
         middle[adrift] = shapely.point_on_surface(flat[adrift])
         lat[others], lon[others] = lat_lon(plane.lift(shapely.get_coordinates(middle)))
-        polygons[np.flatnonzero(others)[solid]] = [polygonal(shape) for shape in whole[solid]]
+        polygons[np.flatnonzero(others)[solid]] = polygonal(whole[solid])
     return polygons, lat, np.where(lon > 180, lon - 360, lon)
 
 

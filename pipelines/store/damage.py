@@ -4,7 +4,6 @@ import codecs
 import re
 from pathlib import Path
 
-import numpy as np
 import pandas as pd
 
 from ...data.errors import InputError
@@ -101,4 +100,4 @@ def _spreadsheet_saved(content: bytes, changed: bool) -> bool:
     if content.startswith(codecs.BOM_UTF8) or b";" in content.partition(b"\n")[0]:
         return True
     digits = [len(found.replace(b".", b"")) for found in DECIMAL.findall(content[:200_000])]
-    return changed and 6 <= np.max(digits, initial=0) <= 10
+    return changed and 6 <= max(digits, default=0) <= 10
