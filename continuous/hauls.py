@@ -109,14 +109,13 @@ def make_cells(inputs: Inputs) -> Cells:
     )
 
 
-def central_hub(inputs: Inputs, cells: Cells) -> tuple[str, float, float]:
-    """The hub that is given or must stay, else the place nearest to express parcels on average."""
-    if inputs.hubs:
-        return inputs.hubs[0]
+def first_hubs(inputs: Inputs, cells: Cells) -> list[tuple[str, float, float]]:
+    """Those that are given or must stay, else the place nearest to express parcels on average."""
     listed = inputs.sites[inputs.sites["kind"] == "hub"]
-    if (listed["status"] == "fixed").any():
-        places = listed[listed["status"] == "fixed"]
-    elif len(listed) and not inputs.scenario.sites.allow_new:
+    fixed = listed.loc[listed["status"] == "fixed", ["name", "lat", "lon"]]
+    if given := inputs.hubs or tuple(fixed.itertuples(index=False, name=None)):
+        return list(given)
+    if len(listed) and not inputs.scenario.sites.allow_new:
         places = listed
     elif inputs.airports is not None:
         places = inputs.airports
@@ -126,7 +125,7 @@ def central_hub(inputs: Inputs, cells: Cells) -> tuple[str, float, float]:
     express = cells.total((inputs.zones["express"] + inputs.zones["express_pickups"]).to_numpy())
     away = geo.distance_matrix(geo.unit_vectors(places["lat"], places["lon"]), cells.points, 1.0)
     best = places.iloc[int((away @ express).argmin())]
-    return str(best["name"]), float(best["lat"]), float(best["lon"])
+    return [(str(best["name"]), float(best["lat"]), float(best["lon"]))]
 
 
 def _same_disc(distance: Array, area: Array) -> Array:

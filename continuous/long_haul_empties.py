@@ -6,7 +6,7 @@ Systematic imbalance is a transportation problem on the net flows. Whole vehicle
 import numpy as np
 
 from ..data import geo
-from ..data.terms import SIDES, Array
+from ..data.terms import SIDES
 from .empties import cheapest_moves, random_imbalance, rounded_deviation
 from .hauls import Cells
 from .system import Densities, System, long_haul
@@ -15,9 +15,7 @@ from .tours import TINY
 MOST_PLACES = 64  # in the transportation problem, which gains nothing from more
 
 
-def estimate_empties(
-    system: System, densities: Densities, cells: Cells, hub: Array | None
-) -> float:
+def estimate_empties(system: System, densities: Densities, cells: Cells) -> float:
     """Cost a day. The system's subregions must be the zones."""
     cost = 0.0
     for kind in system.parents:
@@ -45,8 +43,9 @@ def estimate_empties(
         )
         points = geo.centres(cells.points, cells.total(terminals), places)
         surplus = np.asarray(np.bincount(places, cells.total(arriving - leaving)), float)
-        if kind == "airport" and hub is not None:
-            points, surplus = np.vstack([points, hub]), np.append(surplus, -surplus.sum())
+        if kind == "airport":
+            points = np.vstack([points, system.hub_places[:1]])
+            surplus = np.append(surplus, -surplus.sum())
         distances = geo.distance_matrix(points, points, system.scenario.earth_radius)
         systematic = (cheapest_moves(surplus, distances) * distances).sum()
         random = (terminals * random_imbalance(deviation, density, round(count))).sum()

@@ -14,6 +14,7 @@ from .refinements import sample
 from .refinements.blur import WIDTH, Blur
 from .refinements.outline import medians
 from .refinements.shortcuts import divert
+from .refinements.waves import with_best_hubs, with_waves
 from .system import Densities, System, long_haul, total_cost
 
 FEW_TERMINALS = 10  # under this many, a density says little
@@ -64,7 +65,7 @@ def optimise(
     densities = minimise.improve(
         whole, densities, ["consolidation"], held | dict(counts), minimise.CLOSE, rough=True
     )
-    whole = _with_shortcuts(whole, densities, cells)
+    whole = _with_paths(whole, densities, cells)
     if solved.flown.any():
         whole = replace(whole, flown=_spare_room(whole, densities["airport"]))
     return Optimum(whole, densities, {kind: density[near] for kind, density in spared.items()})
@@ -74,13 +75,15 @@ def _refined(system: System, counts: Mapping[str, float], surroundings: Surround
     cells, fixed = surroundings.cells, counts
     densities = minimise.scaled_to(system, minimise.first_guess(system), counts)
     system, densities = _under_own_blur(system, densities, counts, surroundings)
-    if system.scenario.paths.shortcuts:
-        system = _with_shortcuts(system, densities, cells)
+    system = _with_paths(system, densities, cells)
+    if system.waves is not None and system.travel is not None:
+        system = with_best_hubs(system, densities, cells, system.travel)
+    if system.diverted is not None or system.waves is not None:
         system, densities = _under_own_blur(system, densities, counts, surroundings, minimise.NEAR)
     for kind in list(densities):
         system, densities, count = _best_count(system, densities, kind, counts, surroundings)
         counts = counts if count is None else {**counts, kind: count}
-    system = _with_shortcuts(system, densities, cells)
+    system = _with_paths(system, densities, cells)
     densities = minimise.settle(system, densities, list(densities), counts)
     spared = {}
     for kind in system.parents if system.scenario.paths.shortcuts else ():
@@ -89,17 +92,23 @@ def _refined(system: System, counts: Mapping[str, float], surroundings: Surround
         others = {other: density for other, density in densities.items() if other != kind}
         # Express alone needs no breakbulk while it flies, and is not given one when it does not.
         without = system.without | {kind} | ({"breakbulk"} - set(densities))
-        leaner = _with_shortcuts(replace(system, without=without), others, cells)
+        leaner = _with_paths(replace(system, without=without), others, cells)
         if _with_lateness(leaner, others) < _with_lateness(system, densities):
             spared[kind] = system.spread(kind, densities[kind])
             system, densities = leaner, others
     return Optimum(*_with_deferred_flown(system, densities, counts), spared)
 
 
-def _with_shortcuts(system: System, densities: Densities, cells: Cells) -> System:
-    if system.travel is None or not system.scenario.paths.shortcuts:
+def _with_paths(system: System, densities: Densities, cells: Cells) -> System:
+    """With the shortcuts and the waves that these densities allow."""
+    if (travel := system.travel) is None:
         return system
-    return replace(system, diverted=divert(system, densities, cells, system.travel))
+    shortcuts, late_cost = system.scenario.paths.shortcuts, system.scenario.timetable.late_cost
+    if shortcuts:
+        system = replace(system, diverted=divert(system, densities, cells, travel))
+    if "airport" in densities and (shortcuts or late_cost or system.hubs > 1):
+        system = with_waves(system, densities, cells, travel, system.hub_places)
+    return system
 
 
 def _with_lateness(system: System, densities: Densities) -> float:

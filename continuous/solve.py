@@ -21,7 +21,7 @@ from ..data.terms import (
     with_total,
 )
 from .design import Design
-from .hauls import Cells, Hauls, central_hub, make_cells
+from .hauls import Hauls, first_hubs, make_cells
 from .long_haul_empties import estimate_empties
 from .optimum import Optimum, Surroundings, optimise
 from .refinements.blur import Blur
@@ -41,11 +41,12 @@ def solve_densities(inputs: Inputs) -> Design:
     # A subregion hides the cities inside it, so a refined design is solved zone by zone.
     labels = np.arange(len(zones)) if refine else groups
     cells = make_cells(inputs)
-    hub = central_hub(inputs, cells) if zones["express"].sum() > 0 else None
+    hubs = first_hubs(inputs, cells) if zones["express"].sum() > 0 else []
+    hub_places = geo.unit_vectors([hub[1] for hub in hubs], [hub[2] for hub in hubs])
     points, area = geo.unit_vectors(zones["lat"], zones["lon"]), zones["area"].to_numpy()
     to_hub = np.zeros(len(zones))
-    if hub is not None:
-        to_hub = geo.distance(points, geo.unit_vectors(*hub[1:]), scenario.earth_radius)
+    if hubs:
+        to_hub = geo.distance(points, hub_places[0], scenario.earth_radius)
     express = (zones["express"] + zones["express_pickups"]).to_numpy()
     systems = make_systems(
         merge_zones(zones, labels),
@@ -53,15 +54,18 @@ def solve_densities(inputs: Inputs) -> Design:
         to_hub=group_mean(geo.reach(to_hub, area), express, labels),
         haul=group_mean(cells.mean_distance(), zones["deferred_pickups"].to_numpy(), labels),
     )
-    without, hubs = _kinds_ruled_out(inputs), max(len(inputs.hubs), scenario.sites.count.hub or 1)
-    systems = [replace(one, travel=inputs.travel, without=without, hubs=hubs) for one in systems]
+    without, count = _kinds_ruled_out(inputs), max(len(hubs), scenario.sites.count.hub or 1)
+    systems = [
+        replace(one, travel=inputs.travel, without=without, hubs=count, hub_places=hub_places)
+        for one in systems
+    ]
     blur = Blur(points * scenario.earth_radius, area, zones[PARCELS].to_numpy().T)
     solved = solve_systems(
         systems, _fixed_counts(inputs), Surroundings(blur, cells) if refine else None
     )
     costs, counts = summarise(solved)
     if refine:
-        costs["long_haul_empties"] = _empties(solved, cells, hub)
+        costs["long_haul_empties"] = sum(estimate_empties(*one[:2], cells) for one in solved)
     place = merge_zones(zones, groups)[["lat", "lon", "area"]].reset_index(drop=True)
     table = subregion_table(
         [one[:2] for one in solved], groups if refine else np.arange(len(names))
@@ -71,7 +75,7 @@ def solve_densities(inputs: Inputs) -> Design:
         subregions=pd.concat([pd.DataFrame({"id": names}), place, table], axis=1),
         terminals=_deserved(solved, zones, labels),
         fleets=fleets if refine else van_fleets(zones, scenario),
-        hub=hub,
+        hub=hubs[0] if hubs else None,
         counts=counts,
         costs=with_total(costs),
         deferred_by_air=sum(float((s.flown[0] * s.area).sum()) for s, _, _ in solved),
@@ -170,11 +174,6 @@ def _fixed_counts(inputs: Inputs) -> dict[str, float]:
                 counts[kind] = len(listed)
     counts |= settings.count.model_dump(exclude_none=True, exclude={"hub"})
     return {kind: count for kind, count in counts.items() if count}
-
-
-def _empties(solved: Solved, cells: Cells, hub: tuple[str, float, float] | None) -> float:
-    hub_point = None if hub is None else geo.unit_vectors(*hub[1:])
-    return sum(estimate_empties(*one[:2], cells, hub_point) for one in solved)
 
 
 def _deserved(solved: Solved, zones: pd.DataFrame, labels: Index) -> dict[tuple[str, str], Array]:

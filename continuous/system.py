@@ -10,7 +10,7 @@ Densities given to these functions are those around a subregion, which set dista
 subregion's own density of terminals is that times its `share`, which is 1 unless refined.
 """
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
 import numpy as np
@@ -42,10 +42,19 @@ class Diverted(NamedTuple):
     by_ground: Array  # by side: the share of all parcels on a breakbulk's trucks
     trunk: Array  # of the parcels bound for another breakbulk, the share that pass through both
     haul: Array  # their mean distance, over that of them all
-    near_hub: Array  # 1 where trailers take the place of flights
     cost: Array  # of the shortcuts' trailers, for each parcel picked up
     bits: Array  # of further sorting for each
     days_late: float  # parcel-days of express in all, where nothing flies
+    flown: Array  # the express that does, by pair of cells
+
+
+class Waves(NamedTuple):
+    """Flown express by subregion and way: through the main hub, then through a nearer one."""
+
+    share: Array  # by way
+    slack: Array  # by side and way: hours for the drive from or to the airport
+    by_road: Array  # the share for which trailers take the place of flights
+    pace: float  # of trucks: hours for a unit of straight-line distance
 
 
 @dataclass(frozen=True)
@@ -72,6 +81,8 @@ class System:
     without: frozenset[str] = frozenset()
     """The kinds of parent that it does without."""
     hubs: int = 1
+    hub_places: Array = field(default_factory=lambda: np.zeros((0, 3)))
+    waves: Waves | None = None
 
     @property
     def refine(self) -> bool:
@@ -161,15 +172,21 @@ class Work(NamedTuple):
 class Block:
     costs: dict[str, Array]  # by component
     work: dict[str, Work]  # by tier and side
+    lateness: Array | float = 0.0  # its cost, which steers the densities and is no component
 
     @property
     def total(self) -> Array:
-        return np.asarray(sum(self.costs.values()))
+        return np.asarray(sum(self.costs.values(), self.lateness))
 
 
 def bits(classes: Array | float) -> Array:
     """The work of sorting a parcel into this many classes."""
     return np.asarray(np.log2(np.maximum(classes, 1)))
+
+
+def late_share(slack: Array, edge: Array) -> Array:
+    """Of a round territory's parcels, if its `edge` is so many hours away."""
+    return np.asarray(1 - np.clip(slack / (edge + TINY), 0, 1) ** 2)
 
 
 def local(system: System, density: Array) -> Block:
@@ -251,7 +268,11 @@ def access(system: System, kind: str, children: Array, density: Array) -> Block:
         "repositioning": empty * (truck.cost_per_distance + truck.cost_per_hour / truck.speed),
         kind: terminals,
     }
-    return Block(costs, _by_side(f"access_{network}", tiers, [out, back]))
+    lateness: Array | float = 0.0
+    if kind == "airport" and (waves := system.waves) is not None:
+        late = (waves.share * late_share(waves.slack, 1.5 * reach * waves.pace)).sum(axis=1)
+        lateness = (system.by_air * late).sum(axis=0) * scenario.timetable.late_cost
+    return Block(costs, _by_side(f"access_{network}", tiers, [out, back]), lateness)
 
 
 def _empty_trucks(
@@ -286,8 +307,10 @@ def _flights(system: System, density: Array, count: float) -> Block:
     # Refined, aircraft are whole and sized for express alone; deferred parcels fill what is left.
     express = system.by_air
     carried = express if system.refine else flow
-    flies = 1.0 if system.diverted is None else 1 - system.diverted.near_hub
-    reach = system.to_hub
+    waves, reach, stops = system.waves, system.to_hub, system.own("airport", density)
+    flies = 1.0 if waves is None else 1 - waves.by_road
+    if waves is not None:
+        stops = stops * (waves.share > 0).sum(axis=0)
     if system.refine:
         nearer = system.pull * system.reach("airport", density)
         reach = np.maximum(reach * _between_centres(count) - nearer, 0)
@@ -296,13 +319,16 @@ def _flights(system: System, density: Array, count: float) -> Block:
             aircraft,
             flow=flow[side] * flies,
             loads=loads(aircraft, carried[side], express[side], scenario.peak) * flies,
-            stops=system.own("airport", density),
+            stops=stops * flies,
             spacing=density,
             reach=reach,
             headway=1.0,
         )
         for side in range(2)
     ]
+    if waves is not None and scenario.timetable.late_cost:
+        spare = waves.slack[:, 0] - 1.5 * system.reach("airport", density) * waves.pace
+        tiers = [_within(side, hours) for side, hours in zip(tiers, spare, strict=True)]
     if system.refine:
         tiers = [in_whole_vehicles(side, 1.0, count) for side in tiers]
     tours = [side.run() for side in tiers]
@@ -312,16 +338,18 @@ def _flights(system: System, density: Array, count: float) -> Block:
         "airport": (flow[0] + flow[1]) * prices.holding_cost,
         "hub": flow[1] * at_hub + system.hubs * prices.hub.fixed_cost / system.area.sum(),
     }
-    if system.diverted is not None:
-        trailer = scenario.vehicles.trailer
+    if waves is not None:
+        trailer, both = scenario.vehicles.trailer, flow.sum(axis=0)
         run = reach * trailer.circuity * trailer.cost_per_distance + trailer.cost_per_stop
-        runs = flow.sum(axis=0) / trailer.capacity + system.own(
-            "airport", density
-        )  # half a load over
-        costs["long_haul_ground"] = (runs * run + flow.sum(axis=0) * trailer.cost_per_parcel) * (
-            1 - flies
-        )
+        runs = both / trailer.capacity + stops  # half a load over on each side
+        costs["long_haul_ground"] = waves.by_road * (runs * run + both * trailer.cost_per_parcel)
     return Block(costs, _by_side("long_haul_air", tiers, tours))
+
+
+def _within(flights: Tier, spare: Array) -> Tier:
+    """With no more stops than these spare hours allow."""
+    each = flights.step * flights.step_pace + flights.vehicle.stop_minutes / 60 + TINY
+    return replace(flights, most_stops=np.clip(1 + spare / each, 1, flights.most_stops))
 
 
 def _trailers(system: System, density: Array, count: float) -> Block:

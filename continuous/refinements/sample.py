@@ -76,5 +76,7 @@ def extended(
         stretch=solved.stretch,
         breakbulk_medians=solved.breakbulk_medians,
         without=solved.without,
+        hubs=solved.hubs,
+        hub_places=solved.hub_places,
     )
     return whole, {kind: density[near] for kind, density in densities.items()}

@@ -28,7 +28,6 @@ from .whole_vehicles import in_whole_vehicles
 SPREAD, WEIGHTS = np.sqrt(3) * np.array([-1.0, 0, 1]), np.array([1, 4, 1]) / 6
 SIZES = np.exp(SPREAD / 2 - 1 / 8)  # of lanes, over their mean, as tools/calibrate.py draws them
 DISC = 1 / np.sqrt(8)  # deviation of the distance to a disc's centre, over its mean
-FAR_AIRPORTS = 0.9  # the share of express whose flights a hub's wave is taken to wait for
 
 
 class Usual(NamedTuple):
@@ -148,10 +147,10 @@ def divert(system: System, densities: Densities, cells: Cells, travel: Travel) -
         by_ground=np.array([share(arriving, everything, 0), share(sent, everything, 1)]),
         trunk=share(trunk, leaving, 1),
         haul=mean_haul(trunk) / (mean_haul(leaving) + TINY),
-        near_hub=_near_hub(system, travel),
         cost=share(cost, everything, 1),
         bits=(bits(classes) - bits(len(system.parents)))[zone],
         days_late=float((express * late).sum()) * ("airport" not in usual),
+        flown=np.maximum(express - on_road, 0),
     )
 
 
@@ -226,18 +225,6 @@ def _by_air(pairs: Pairs) -> Array:
     flight = to_hub * aircraft.circuity * aircraft.cost_per_distance + aircraft.cost_per_stop
     each = each + flight / aircraft.capacity + aircraft.cost_per_parcel
     return np.asarray(each[:, None] + each + system.scenario.terminals.hub.handling_cost)
-
-
-def _near_hub(system: System, travel: Travel) -> Array:
-    """1 where a trailer reaches the hub as soon as the far airports' flights do."""
-    if not system.express.any():
-        return np.zeros_like(system.area)
-    weights = system.express.sum(axis=0) * system.area
-    far = np.quantile(system.to_hub, FAR_AIRPORTS, weights=weights, method="inverted_cdf")
-    vehicles = system.scenario.vehicles
-    flight = travel.typical(np.array(far), "aircraft").hours + vehicles.aircraft.stop_minutes / 60
-    road = travel.typical(system.to_hub, "trailer").hours + vehicles.trailer.stop_minutes / 60
-    return np.asarray(road <= flight, float)
 
 
 def _usual(pairs: Pairs, kind: str) -> Usual:
