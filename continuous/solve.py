@@ -21,13 +21,14 @@ from ..data.terms import (
     with_total,
 )
 from .design import Design
-from .hauls import Hauls, first_hubs, make_cells
+from .hauls import Cells, Hauls, first_hubs, make_cells
 from .long_haul_empties import estimate_empties
 from .optimum import Optimum, Surroundings, optimise
 from .refinements.blur import Blur
 from .subregions import PARCELS, group_mean, group_zones, merge_zones
 from .system import System, blocks
 from .table import subregion_table
+from .tours import TINY
 from .vans import van_fleets
 
 Solved = list[Optimum]
@@ -50,7 +51,7 @@ def solve_densities(inputs: Inputs) -> Design:
     express = (zones["express"] + zones["express_pickups"]).to_numpy()
     systems = make_systems(
         merge_zones(zones, labels),
-        _on_roads(inputs),
+        _on_roads(inputs, cells),
         to_hub=group_mean(geo.reach(to_hub, area), express, labels),
         haul=group_mean(cells.mean_distance(), zones["deferred_pickups"].to_numpy(), labels),
     )
@@ -142,12 +143,17 @@ def summarise(solved: Solved) -> tuple[dict[str, float], dict[str, float]]:
     return costs, counts
 
 
-def _on_roads(inputs: Inputs) -> Scenario:
+def _on_roads(inputs: Inputs, cells: Cells) -> Scenario:
     """The scenario with the circuity that the region's roads give to trucks and trailers."""
-    vehicles = inputs.scenario.vehicles
+    vehicles, travel = inputs.scenario.vehicles, inputs.travel
+    haul = np.array(np.average(cells.distances, weights=cells.deferred + cells.express + TINY))
+    circuity = {
+        "truck": travel.circuity("truck"),
+        "trailer": float(travel.typical(haul, "trailer").distance / haul),
+    }
     measured = {
-        name: getattr(vehicles, name).model_copy(update={"circuity": inputs.travel.circuity(name)})
-        for name in ("truck", "trailer")
+        name: getattr(vehicles, name).model_copy(update={"circuity": value})
+        for name, value in circuity.items()
     }
     return inputs.scenario.model_copy(update={"vehicles": vehicles.model_copy(update=measured)})
 

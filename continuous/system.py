@@ -256,6 +256,11 @@ def access(system: System, kind: str, children: Array, density: Array) -> Block:
         empty = _empty_trucks(system, kind, out.count + back.count, tiers[0], children, per_parent)
     else:
         empty = unmatched_distance(out, back, tiers[0].linehaul)
+    if kind == "breakbulk" and system.diverted is not None:  # shortcuts relieve one side more
+        uneven = (
+            np.abs(np.subtract(*system.diverted.by_ground)) * system.parcels("consolidation") / 2
+        )
+        empty = np.hypot(empty, uneven / truck.capacity * tiers[0].linehaul)
     site = getattr(prices, kind)
     terminals = (
         own * site.fixed_cost

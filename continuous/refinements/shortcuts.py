@@ -5,9 +5,10 @@ those parcels save there pays for the empty room on its last trailer:
 
     q · saving  ≥  (⌈q / V⌉ − q / V) · cost of a run
 
-Otherwise only its full trailers do. Direct lanes are tried first, then those from a terminal to a
-far breakbulk, then those from a breakbulk to a far terminal. Express takes any way by road that
-is in time, and flies otherwise.
+Otherwise only its full trailers do. Between the terminals of one breakbulk there is no trunk to
+spare, so the saving must pay for the whole run. Direct lanes are tried first, then those from a
+terminal to a far breakbulk, then those from a breakbulk to a far terminal. Express takes any way by
+road that is in time, and flies otherwise.
 """
 
 from dataclasses import dataclass
@@ -24,9 +25,8 @@ from ..system import Densities, Diverted, System, bits
 from ..tours import TINY, driving_cost, tier
 from .whole_vehicles import in_whole_vehicles
 
-# Terminals differ in size, and lie nearer or farther than the mean: Gauss's three-point rule.
+# Terminals lie nearer or farther than the mean: Gauss's three-point rule.
 SPREAD, WEIGHTS = np.sqrt(3) * np.array([-1.0, 0, 1]), np.array([1, 4, 1]) / 6
-SIZES = np.exp(SPREAD / 2 - 1 / 8)  # of lanes, over their mean, as tools/calibrate.py draws them
 DISC = 1 / np.sqrt(8)  # deviation of the distance to a disc's centre, over its mean
 
 
@@ -44,7 +44,7 @@ class Skip(NamedTuple):
 
     share: Array  # of the deferred parcels, and of the express that it brings in time
     express: Array  # share of all express
-    runs: Array  # trailers a day
+    cost: Array  # of its trailers' runs, a day
     lanes: Array  # from one terminal of the first cell
     late: Array  # days, for each express parcel of the pair
 
@@ -130,7 +130,7 @@ def divert(system: System, densities: Densities, cells: Cells, travel: Travel) -
     trunk = (deferred + express * pairs.timely(late_far)) * rest * (1 - near)
     leaving = (deferred + express) * (1 - stay) * (1 - near)
     late = sum(skip.late for skip in skips) + rest * (near * late_near + (1 - near) * late_far)
-    cost = sum(skip.runs for skip in skips) * pairs.run[0]
+    cost = sum(skip.cost for skip in skips)
     cost += sum(skipping) * scenario.vehicles.trailer.cost_per_parcel
     classes = len(system.parents) + 1 + (direct.lanes + to_far.lanes).sum(axis=1)
     everything, zone = express + deferred, cells.of_zone
@@ -161,13 +161,19 @@ def _skips(pairs: Pairs, near: Array, sorted_in_time: Array) -> list[Skip]:
     trailer, (run, hours) = scenario.vehicles.trailer, pairs.run
     feeder, saving = pairs.feeders("breakbulk")
     sort = scenario.timetable.sort_hours.breakbulk
-    kinds = [(lowest, lowest, saving[:, None] + saving, 0 * near, 1 + 0 * near)]
+    # Breakbulks stand nearer each other than their customers do, and each end counts for half.
+    few = pairs.system.breakbulk_medians
+    haul = 1.0 if few is None or sorter is None else few.haul
+    trunk, one_end = haul * run / trailer.capacity, run * (1 + haul) / 2
+    both = saving[:, None] + saving + trunk * (1 - near)
+    kinds = [(lowest, lowest, run, both, 0 * near, 1 + 0 * near)]
     if sorter is not None:
-        kinds.append((lowest, sorter, saving[:, None], feeder + sort + 0 * near, 1 - near))
-        kinds.append((sorter, lowest, saving, feeder[:, None] + sort + 0 * near, 1 - near))
+        sorting = feeder + sort + 0 * near
+        kinds.append((lowest, sorter, one_end, saving[:, None] + trunk, sorting, 1 - near))
+        kinds.append((sorter, lowest, one_end, saving + trunk, sorting.T, 1 - near))
     cycle = scenario.service.max_headway.long_haul_ground
     left, apart, skips = np.ones_like(near), 1 - lowest.together, []
-    for origin, end, saved, more, possible in kinds:
+    for origin, end, run, saved, more, possible in kinds:
         late = pairs.days_late(hours + more, DISC * more)
         riding = pairs.express * pairs.timely(late)
         flows = pairs.deferred + riding
@@ -182,22 +188,17 @@ def _skips(pairs: Pairs, near: Array, sorted_in_time: Array) -> list[Skip]:
         share, reached = left * taken * possible * apart, possible * apart * (flows > 0)
         express, opened = share * pairs.timely(late), taken * reached / (end.size[0] + TINY)
         skips.append(
-            Skip(share, express, vehicles * lanes * reached / cycle, opened, express * late)
+            Skip(share, express, run * vehicles * lanes * reached / cycle, opened, express * late)
         )
         left = left * (1 - taken * possible)
     return skips + [Skip(*np.zeros((5, *near.shape)))] * (3 - len(skips))
 
 
 def _paying(loads: Array, gain: Array) -> tuple[Array, Array]:
-    """The share of a lane's parcels that skip, and their trailers. A full one gains `gain` runs."""
-    taken, vehicles = np.zeros((2, *loads.shape))
-    for size, weight in zip(SIZES, WEIGHTS, strict=True):
-        own = loads * size
-        full = np.floor(own)
-        pays = (own - full) * gain >= 1 - (own - full)
-        taken += weight * np.where(pays, own, full)
-        vehicles += weight * (full + pays)
-    return taken / (loads * (WEIGHTS @ SIZES) + TINY), vehicles
+    """The share of a lane's parcels that skip, and their trailers. A full one saves `gain` runs."""
+    full = np.floor(loads) * (gain >= 1)
+    pays = (loads - full) * gain >= np.maximum(np.ceil(loads - full), 1)
+    return np.where(pays, loads, full) / (loads + TINY), full + pays
 
 
 def _shared(pairs: Pairs, loads: Array) -> Array:

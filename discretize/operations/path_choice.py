@@ -38,6 +38,9 @@ from .volumes import Volumes
 
 SHORTEST_FLIGHT = 160.9344 / EARTH_RADIUS_KM  # 100 miles: a shorter one gains nothing on the road
 KICK_WORK, MOST_KICKS = 100_000, 200  # options times restarts, and restarts
+# Without restarts, the search never opens two lanes that balance each other. So each is charged
+# this share of its empty move, and its partner the rest.
+UNBALANCED = 0.5
 NEVER = 1e4  # hours that stand for those of a forbidden lane
 
 
@@ -203,8 +206,7 @@ def _trucked(lanes: Lanes, times: clock.Times, legs: Index, paths: Paths) -> Tru
 
 def _searched(ways: _Ways, options: Options, lanes: Lanes, volumes: Volumes, first: Index) -> Index:
     stations, kicks = lanes.stations, _kicks(ways, lanes.stations.scenario.seed)
-    # In a large network empty moves are short, and the search has no restarts to balance them by.
-    prices = lane_prices(lanes, volumes, with_empties=len(kicks) > 0)
+    prices = lane_prices(lanes, volumes, empty_weight=1.0 if len(kicks) else UNBALANCED)
     # Should the search leave a terminal too full, the hierarchy is what it was sized for.
     for start in (first, _hierarchy_choice(options)):
         state = empty_state(start, lanes, prices)

@@ -3,6 +3,7 @@
 from typing import Any
 
 import numpy as np
+import pandas as pd
 
 from ...continuous.system import bits
 from ...data.terms import Array, Index
@@ -39,7 +40,7 @@ def _counted(lanes: Lanes) -> Index:
     return np.where((lanes.tier < FLIGHT) | lanes.at_hub, depot, -1)
 
 
-def lane_prices(lanes: Lanes, volumes: Volumes, with_empties: bool) -> Prices:
+def lane_prices(lanes: Lanes, volumes: Volumes, empty_weight: float) -> Prices:
     """Under the strategy "semi" every lane stands twice, once for each service."""
     stations, scenario = lanes.stations, lanes.stations.scenario
     count, cycle, counted = len(stations.ids), lanes.max_headway, _counted(lanes)
@@ -60,7 +61,7 @@ def lane_prices(lanes: Lanes, volumes: Volumes, with_empties: bool) -> Prices:
         ledgers=twice(ledgers),
         sorting=picked_up * scenario.terminals.sort_cost,
         capacity=stations.capacity.copy(),
-        empty=_empty_costs(lanes) if with_empties else np.zeros(0),
+        empty=_empty_costs(lanes) * empty_weight,
     )
 
 
@@ -85,7 +86,8 @@ def _empty_costs(lanes: Lanes) -> Array:
     ) / lanes.max_headway
     home = np.flatnonzero(lanes.tier != TRAILER)
     costs[lanes.tier[home], np.where(lanes.inward, lanes.source, lanes.target)[home]] = run[home]
-    for terminal in np.unique(lanes.source[lanes.tier == TRAILER]):
-        trips = np.sort(run[(lanes.tier == TRAILER) & (lanes.source == terminal)])
-        costs[TRAILER, terminal] = np.median(trips[:NEIGHBOURS]) / 2
+    trailers = np.flatnonzero(lanes.tier == TRAILER)
+    trips = pd.Series(run[trailers], lanes.source[trailers]).sort_values()
+    usual = trips.groupby(level=0).head(NEIGHBOURS).groupby(level=0).median()
+    costs[TRAILER, usual.index] = usual / 2
     return np.where(costs < FORBIDDING / 1e3, costs, 0).ravel()

@@ -77,7 +77,7 @@ def _carry(options: Options, prices: Prices, state: State, c: int, sign: float) 
             vehicles = max(np.ceil(loads - 1e-9) if prices.whole[lane] else loads + PART_LOAD, 1.0)
             cost = vehicles * prices.run[lane] + lanes[lane, 1] * prices.holding[lane] / vehicles
         change += cost - lanes[lane, 3]
-        for end in range(2 * (len(prices.empty) > 0)):
+        for end in range(2):
             ledger, more = prices.ledgers[lane, end], (vehicles - lanes[lane, 4]) * (2 * end - 1)
             surplus = state.surplus[ledger]
             change += prices.empty[ledger] * (abs(surplus + more) - abs(surplus))
