@@ -13,6 +13,7 @@ import numpy as np
 from scipy.spatial import KDTree
 
 from ...data import geo
+from ...data.remembered import remembered
 from ...data.terms import Array, Index, Mask
 
 LOCALITY = 0.25  # γ, from tools/calibrate_vans.py
@@ -23,6 +24,7 @@ BLOCK = 2048  # probes at a time, so that the work stays in the cache
 SPIRAL = np.array([0.7548776662466927, 0.5698402909980532])  # steps that fill a square evenly
 
 
+@remembered
 def met_density(
     centres: Array, areas: Array, tiled: Mask, customers: Array, locality: float = LOCALITY
 ) -> Array:

@@ -76,13 +76,19 @@ def by_air(stations: Stations, origin: Index, destination: Index, hub: Index) ->
     )
 
 
+def main_hub(hubs: Array, terminals: Array, express: Array) -> int:
+    """The hub for parcels between regions. Those from farthest away have the least time to spare,
+    so it is chosen by a high power of the distance, and not for being near the most."""
+    return int((geo.distance_matrix(hubs, terminals, 1.0) ** 4 @ express).argmin())
+
+
 def usual_hub(stations: Stations, volumes: Volumes, origin: Index, destination: Index) -> Index:
-    """The hub nearest to all express, unless both airports are nearer another. -1 without one."""
+    """The main hub, unless both airports are nearer another. -1 without one."""
     hubs = np.flatnonzero(stations.kind == HUB)
     if not len(hubs) or not (stations.kind == AIRPORT).any():
         return np.full(len(origin), -1)
     away = geo.distance_matrix(stations.points, stations.points[hubs], 1.0)[stations.airport]
-    main = (volumes.handled[EXPRESS].sum(axis=0) @ away).argmin()
+    main = main_hub(stations.points[hubs], stations.points, volumes.handled[EXPRESS].sum(axis=0))
     home = away.argmin(axis=1)
     return np.asarray(hubs[np.where(home[origin] == home[destination], home[origin], main)])
 

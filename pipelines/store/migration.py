@@ -13,13 +13,16 @@ import numpy as np
 import pandas as pd
 
 from ...continuous.vans import van_fleets
+from ...data import geo
 from ...data.demand.flow_groups import one_group
+from ...data.terms import Array
+from ...data.wording import some
 from ...discretize.assemble import terminal_work
 from ...discretize.network import Network, inputs_of, layout_of, travel_of
 from ...discretize.operations.linehaul import Operator, without_idle_waits
 from ...discretize.operations.path_choice import choose_paths
 from ...discretize.operations.service import service_levels
-from ...discretize.operations.stations import stations_of
+from ...discretize.operations.stations import Stations, stations_of
 from ...discretize.operations.tables import lane_table, path_table, tour_table
 from ...discretize.operations.volumes import terminal_volumes
 from ...discretize.pricing.costing import Priced, add_up
@@ -58,12 +61,24 @@ def upgraded_network(network: Network) -> Network:
     ]
     return replace(
         network,
-        terminals=network.terminals.join(terminal_work(layout.terminals, vans, linehaul)),
+        terminals=network.terminals.join(terminal_work(layout.terminals, vans, linehaul)).assign(
+            remote=_admitted_remote(stations, network.warnings)
+        ),
         lanes=network.lanes.merge(lanes, how="left", on=["source", "target"]),
         vans=vans,
         paths=path_table(linehaul),
         tours=tour_table(linehaul),
         service=service_levels(linehaul),
+    )
+
+
+def _admitted_remote(stations: Stations, warnings: tuple[str, ...]) -> Array:
+    """Format 1 names the terminals beyond the airport radius in a warning, or the first of them."""
+    scenario, said = stations.scenario, " ".join(one for one in warnings if "airport_radius" in one)
+    away = geo.distance(stations.points, stations.points[stations.airport], scenario.earth_radius)
+    named = np.array([some([terminal]) in said or "…" in said for terminal in stations.ids])
+    return np.asarray(
+        named & (stations.airport >= 0) & (away > scenario.service.airport_radius), float
     )
 
 

@@ -72,7 +72,8 @@ def replayed(network: Network, tours: pd.DataFrame) -> pd.DataFrame:
     lanes = visits.groupby(["source", "target", "service"], as_index=False).agg(
         leaves=("leaves", "min"), arrives=("arrives", "max"), runs=("runs", "min")
     )
-    sorting = lanes["target"].map(terminals["kind"]).map(rules.sort_hours.model_dump()).fillna(0)
+    sort_hours = terminals["kind"].map(rules.sort_hours.model_dump()).astype(float).fillna(0)
+    sorting = sort_hours.reindex(lanes["target"]).to_numpy()
     idle = 24 * (np.ceil(1 / lanes["runs"] - 1e-6) - 1)
     lanes["lasts"] = lanes["arrives"] - lanes["leaves"] + idle + sorting
     legs = path_legs(network)

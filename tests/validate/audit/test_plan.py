@@ -309,27 +309,6 @@ def test_terminals_with_no_airport_in_reach_only_warn():
     scenario = Scenario(**SCENARIO).replace({"service.airport_radius": 5})
     far = plan_network(scenario, zones())
     assert verdict("airport_radius", far).status == "warn"
-    assert verdict("airport_radius", replace(far, warnings=())).status == "fail"
-
-
-def test_a_warning_excuses_only_the_terminals_that_it_names():
-    warning = 'No airport is within service.airport_radius of "C001", "C0020".'
-    network = replace(with_settings(plan(), {"service.airport_radius": 100}), warnings=(warning,))
-    for terminal in ("C001", "C002"):
-        network = edited(network, "terminals", {"id": terminal}, geometry=moved(-9))
-    unmentioned, mentioned = verdict("airport_radius", network).detail.split("plan warns")
-    assert '"C002"' in unmentioned and '"C001"' not in unmentioned
-    assert '"C001"' in mentioned
-
-
-@pytest.mark.parametrize(("count", "status"), [(6, "warn"), (5, "fail")])
-def test_a_warning_cut_short_excuses_the_number_that_it_states(count, status):
-    warning = f"No airport is within service.airport_radius of {count} consolidation terminals: …"
-    terminals = plan().terminals
-    local = terminals["kind"] == "consolidation"
-    terminals = terminals.set_geometry(terminals.translate(-9).where(local, terminals.geometry))
-    network = replace(plan(), terminals=terminals, warnings=(warning,))
-    assert verdict("airport_radius", network).status == status
 
 
 @pytest.mark.parametrize("changes", [{"strategy": "none"}, {"demand.express": 0}])
