@@ -1,6 +1,6 @@
 """Our choice of depots on published location-routing instances (Schneider and Löffler 2019).
 
-    python benchmarks/location_routing.py [--folder DIR] [--sample N] [--route N] [INSTANCE]...
+    python benchmarks/location_routing.py [--sample N] [--route N] [--workers N] [NAME]...
 
 Each instance is planned twice: with its depots as candidates, and with the best-known ones fixed.
 Both get our own planned cost, in which everything but the depots and the vans' distance is free.
@@ -13,6 +13,7 @@ and sets the total against the best known.
 
 import argparse
 import time
+from concurrent.futures import ProcessPoolExecutor
 from dataclasses import dataclass, replace
 from pathlib import Path
 
@@ -24,6 +25,7 @@ from scipy import sparse
 from scipy.optimize import Bounds, LinearConstraint, milp
 
 from parcelnet import Scenario
+from parcelnet.continuous.design import Design
 from parcelnet.continuous.solve import solve_densities
 from parcelnet.data.inputs import Inputs
 from parcelnet.data.load import load_inputs
@@ -76,14 +78,6 @@ class Case:
         blank = dict.fromkeys(["opening_cost", "closing_cost"], np.nan)
         return table.assign(name=table["id"], network="both", **blank)
 
-    def planned(self, inputs: Inputs, sites: pd.DataFrame) -> tuple[float, list[int]]:
-        """The planned cost, and the depots that open."""
-        inputs = replace(inputs, sites=sites)
-        design = solve_densities(inputs)
-        layout = place_terminals(inputs, design)
-        cost = price_network(layout, inputs, design.fleets).costs["total"]
-        return cost, [int(name[1:]) for name in layout.terminals["id"] if name != "B"]
-
     def routed(self, opened: list[int]) -> float:
         """The instance's own cost: each customer whole at one depot, and each depot routed."""
         depots, demand = self.depots.loc[opened], self.customers["demand"].to_numpy(int)
@@ -93,6 +87,13 @@ class Case:
             stops = pd.concat([depots.iloc[[row]], self.customers[own == row]])
             total += _route(_edges(stops, stops), demand[own == row], self.facts)
         return float(total)
+
+
+def planned(inputs: Inputs, design: Design) -> tuple[float, list[int]]:
+    """The planned cost, and the depots that open."""
+    layout = place_terminals(inputs, design)
+    cost = price_network(layout, inputs, design.fleets).costs["total"]
+    return cost, [int(name[1:]) for name in layout.terminals["id"] if name != "B"]
 
 
 def _placed(nodes: pd.DataFrame) -> pd.DataFrame:
@@ -134,37 +135,47 @@ def _route(edges: np.ndarray, demand: np.ndarray, facts: pd.Series) -> int:
     return pyvrp.solve(data, MaxIterations(ITERATIONS), seed=0, collect_stats=False).cost()
 
 
+def measured(case: Case, route: bool) -> dict[str, float]:
+    known = case.depots.loc[list(map(int, case.facts["open_depots"].split()))]
+    inputs, start = case.inputs(), time.process_time()
+    inputs = replace(inputs, sites=case.sites(case.depots, "candidate"))
+    design = solve_densities(inputs)
+    cost, opened = planned(inputs, design)
+    row = {"seconds": time.process_time() - start, "excess": 0.0}
+    if sorted(opened) != sorted(known.index):
+        fixed = replace(inputs, sites=case.sites(known, "fixed"))
+        row["excess"] = cost / planned(fixed, design)[0] - 1
+    line = f"{case.facts.name:11}{len(opened):3} depots, best known{len(known):3}"
+    line += f"{row['excess']:+9.2%}{row['seconds']:6.1f} s"
+    if route:
+        start = time.process_time()
+        row["routed"] = case.routed(opened) / case.facts["best_cost"] - 1
+        row["routing"] = row["seconds"] + time.process_time() - start
+        line += f"   routed {row['routed']:+.2%} in {row['routing']:.0f} s"
+    print(line, flush=True)
+    return row
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("names", nargs="*", metavar="INSTANCE", help="such as 600-30-3e")
+    parser.add_argument("names", nargs="*", metavar="NAME", help="such as 600-30-3e")
     parser.add_argument("--folder", type=Path, default=Path("../shared/data/benchmarks/lrp"))
     parser.add_argument("--sample", type=int, help="so many instances at random, instead of all")
     parser.add_argument("--route", type=int, default=0, help="so many at random are routed")
+    parser.add_argument("--workers", type=int, default=1)
     options = parser.parse_args()
     instances, nodes = (
         pd.read_csv(options.folder / name).query("set == 'schneider'")
         for name in ("instances.csv", "nodes.csv.gz")
     )
     instances = instances.set_index("instance").sample(frac=1, random_state=0)
-    rows = []
-    for number, name in enumerate(options.names or instances.index[: options.sample]):
+    cases = []
+    for name in options.names or instances.index[: options.sample]:
         own = nodes[nodes["instance"] == name].set_index("id")
-        case = Case(instances.loc[name], own[own["kind"] == "depot"], own[own["kind"] != "depot"])
-        known = case.depots.loc[list(map(int, case.facts["open_depots"].split()))]
-        inputs, start = case.inputs(), time.process_time()
-        cost, opened = case.planned(inputs, case.sites(case.depots, "candidate"))
-        row = {"seconds": time.process_time() - start, "excess": 0.0}
-        if sorted(opened) != sorted(known.index):
-            row["excess"] = cost / case.planned(inputs, case.sites(known, "fixed"))[0] - 1
-        line = f"{name:11}{len(opened):3} depots, best known{len(known):3}{row['excess']:+9.2%}"
-        line += f"{row['seconds']:6.1f} s"
-        if number < options.route:
-            start = time.process_time()
-            row["routed"] = case.routed(opened) / case.facts["best_cost"] - 1
-            row["routing"] = row["seconds"] + time.process_time() - start
-            line += f"   routed {row['routed']:+.2%} in {row['routing']:.0f} s"
-        print(line, flush=True)
-        rows.append(row)
+        depot = own["kind"] == "depot"
+        cases.append(Case(instances.loc[name], own[depot], own[~depot]))
+    with ProcessPoolExecutor(options.workers) as pool:
+        rows = list(pool.map(measured, cases, np.arange(len(cases)) < options.route))
     found = pd.DataFrame(rows)
     print(
         f"{len(found)} instances, against the best-known depots at our planned cost: mean "
