@@ -48,7 +48,8 @@ def assign(choice: Choice, opened: Index, whole: bool) -> Links:
     `whole` clients are terminals: they have one parent, and go beyond the limit if they must.
     """
     load, capacity = choice.load, choice.capacity[opened]
-    options = None if choice.goes_by_distance else priced_options(choice, opened)
+    depth = FIRST_OPTIONS if choice.may_overflow else 1
+    options = None if choice.goes_by_distance else priced_options(choice, opened, depth)
     home = choice.nearest(opened)[1] if options is None else options.site[options.best]
     links = _links(np.arange(len(home)), home, np.ones(len(home)), load, capacity, diverted=False)
     if options is not None:

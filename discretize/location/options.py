@@ -11,7 +11,7 @@ from scipy.spatial import cKDTree
 
 from ...data import geo
 from ...data.terms import Array, Index, Mask
-from .choice import Choice
+from .choice import Choice, PairCosts
 
 FIRST_OPTIONS = 3
 GROWTH = 3  # of a list that is too short
@@ -33,6 +33,25 @@ class Options:
     def best(self) -> Index:
         """Each client's first row."""
         return np.flatnonzero(np.diff(self.client, prepend=-1))
+
+
+class Remembered:
+    """Pair costs that are each worked out once, where that takes a search over roads."""
+
+    def __init__(self, costs: PairCosts, sites: int) -> None:
+        self._costs, self._sites = costs, sites
+        self._pairs, self._known = np.array([np.iinfo(np.intp).max]), np.array([np.nan])
+
+    def __call__(self, clients: Index, sites: Index) -> Array:
+        pairs = clients.astype(np.intp) * self._sites + sites
+        at = self._pairs.searchsorted(pairs)
+        cost, new = self._known[at], np.flatnonzero(self._pairs[at] != pairs)
+        if len(new):
+            cost[new] = self._costs(clients[new], sites[new])
+            new = new[np.argsort(pairs[new], kind="stable")]
+            self._pairs = np.insert(self._pairs, at[new], pairs[new])
+            self._known = np.insert(self._known, at[new], cost[new])
+        return cost
 
 
 def priced_options(choice: Choice, opened: Index, depth: int = FIRST_OPTIONS) -> Options:

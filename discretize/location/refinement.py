@@ -102,7 +102,8 @@ def _proposals(choice: Choice, now: Trial, corrected: Correction, turn: int) -> 
     if not now.links.diverted and not now.links.excess.any():
         each = int(np.clip(PRICED_PAIRS // (4 * clients), *ALTERNATIVES))
         rows = alternatives(choice, opened, now.links, territory, each)
-        table = table_of(rows, len(now.links.client), 2 * len(rows) // len(opened))
+        territories_seen = 2 if each > ALTERNATIVES[0] else 1  # far pairs take longest to price
+        table = table_of(rows, len(now.links.client), territories_seen * len(rows) // len(opened))
         found = rows[interchange(table)]
         if (
             np.bincount(choice.nearest(found)[1], choice.load, len(found)) <= choice.capacity[found]

@@ -18,10 +18,11 @@ from ..location.choice import nearest
 from ..pieces import PIECES_PER_TERMINAL, Pieces, cut_zones
 from .candidates import Role, check_counts, check_size, listed_sites, new_sites, zone_parcels
 from .parent_roles import check_parents, parent_roles
-from .van_costs import VanCost
+from .van_costs import STRETCHES, VanCost
 
 SCATTERED_PLACES = 1_500  # offered to the kinds that have few terminals, besides the towns in use
 SLACK = 2.5  # times the usual number of terminals, before the pieces are cut finer
+MANY_PIECES = 10_000
 SAME_PLACE = 2.5e-4  # of the earth's radius: about a mile
 
 
@@ -38,6 +39,11 @@ class Instance:
     def networks(self) -> list[str]:
         """Those of the consolidation terminals."""
         return [network for kind, network in self.listed if kind == "consolidation"]
+
+    @property
+    def is_large(self) -> bool:
+        """Whether there are so many pieces that small errors in each one even out."""
+        return len(self.pieces.area) > MANY_PIECES
 
     def deserved(self, role: Role) -> Array:
         """The design's terminals in each piece."""
@@ -74,7 +80,11 @@ class Instance:
 
     @cached_property
     def van_lines(self) -> dict[str, Array]:
-        return {network: self.vans(network).lines(self.scale) for network in self.networks}
+        stretches = STRETCHES // 2 if self.is_large else STRETCHES
+        return {
+            network: self.vans(network).lines(self.scale, stretches=stretches)
+            for network in self.networks
+        }
 
     @cached_property
     def van_floors(self) -> dict[str, Array]:

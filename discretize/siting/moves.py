@@ -24,10 +24,11 @@ CHEAP_OVERLOAD = 0.1  # `Annealing.overload_price`, where an overflow only has t
 def resite_consolidation(
     instance: Instance, standing: Arrangement, effort: Annealing, airports_stand: bool = True
 ) -> Arrangement:
-    """Better consolidation terminals by the stand-in, and by their real costs if they are listed.
+    """Better consolidation terminals by the stand-in alone.
 
     They stay within reach of the open airports, or else of the usable ones.
     """
+    effort = replace(effort, rough=effort.rough or instance.is_large)
     found = best_sites(instance, standing, effort, airports_stand=airports_stand, refined=False)
     return found[0] if found else standing
 
@@ -52,14 +53,16 @@ def best_sites(
     for network, placed in standing.consolidation.items():
         count, offered = len(placed.sites) if counted else None, unlisted(placed.sites)
         tier = consolidation_tier(instance, network, count, offered, parents, standing.largest)
+        if instance.is_large and not refined:  # the parents need only rough loads to stand by
+            tier = replace(tier, choice=replace(tier.choice, actual=None))
         start = tier.find(placed.sites)
         choice = pulled(instance, standing, tier, start, airports_stand)
         choice = replace(choice, fewest=max(choice.fewest, fewest_sites(choice)))
         sets = _annealed(tier, choice, start, effort, refined)
-        worth_refining = refined and (not choice.goes_by_distance or choice.may_overflow)
-        if not choice.kept.all() and (worth_refining or is_exact(choice, sets[0])):
+        in_doubt = not choice.goes_by_distance or choice.may_overflow or is_exact(choice, sets[0])
+        if refined and in_doubt and not choice.kept.all():
             corrected = partial(trucks_by_road, instance, parents)
-            sets = refine(choice, [*sets, start], corrected)
+            sets = refine(choice, sets if instance.is_large else [*sets, start], corrected)
         tiers[network], found[network] = tier, sets
 
     arrangements = []

@@ -11,6 +11,7 @@ from ...data.limits import MOST_TERMINALS
 from ...data.terms import Array, Index
 from ..location.capacities import Links
 from ..location.choice import Choice
+from ..location.options import Remembered
 from .candidates import Role, site_terms
 from .centroids import match
 from .instance import Instance, places
@@ -64,6 +65,10 @@ def consolidation_tier(
     sites, parcels = places(candidates), instance.parcels(network).sum(axis=0)
     fixed, capacity = site_terms(candidates, "consolidation", scenario)
     trucks = truck_terms(travel, sites, parents_in_use(parents, parcels), by_road=False)
+
+    def vans(rows: Index, depots: Index) -> Array:
+        return instance.van_costs(network, rows, sites[depots])
+
     choice = Choice(
         clients=instance.points,
         spread=geo.MEAN_RADIUS**2 * pieces.area,
@@ -79,7 +84,7 @@ def consolidation_tier(
         most=count or MOST_TERMINALS,
         radius=scenario.earth_radius,
         limit=scenario.sites.max_distance or np.inf,
-        actual=lambda rows, depots: instance.van_costs(network, rows, sites[depots]),
+        actual=Remembered(vans, len(sites)) if travel.on_roads else vans,
         nearest_is_cheapest=not travel.on_roads,
     )
     return TierChoice(
