@@ -1,7 +1,7 @@
 """A certificate's gap, tested without the relaxation that gave it.
 
 Its cost is added up again from the plan's tables. Its bound is set against a rival plan, in which
-each new terminal moves to one of its busiest pieces if that pays: no rival may cost less.
+each new terminal moves to one of the pieces that draw it most, if that pays.
 """
 
 from typing import Any
@@ -85,9 +85,10 @@ class Service:
         return total
 
     def costs_if_moved(self, rank: int) -> Array:
-        """To each terminal's piece of this rank by load; infinite where it may not go there."""
+        """To its piece of this rank by load over reach; infinite where it may not go there."""
         scenario, depots = self.network.scenario, places(self.terminals)
-        order = np.lexsort((-self.load, self.owner))
+        away = geo.distance(depots[self.owner], self.points, scenario.earth_radius)
+        order = np.lexsort((-self.load / geo.reach(away, self.area), self.owner))
         rows = order[
             np.arange(len(order)) - self.owner[order].searchsorted(self.owner[order]) == rank
         ]
