@@ -3,6 +3,7 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
+from .remembered import remembered
 from .terms import Array, Index
 
 MEAN_RADIUS = 2 / (3 * np.sqrt(np.pi))
@@ -49,6 +50,7 @@ def centres(points: Array, weights: Array, groups: Index) -> Array:
     return np.asarray(sums / np.maximum(np.linalg.norm(sums, axis=-1, keepdims=True), 1e-300))
 
 
+@remembered
 def equal_groups(points: Array, weights: Array, count: int) -> Index:
     """Label at most `count` compact groups of like weight, by recursive bisection."""
     labels = np.zeros(len(points), np.intp)
