@@ -22,8 +22,8 @@ from parcelnet.pipelines.planning import plan_network
 from parcelnet.validate.routing.integer_problem import IntegerProblem, Routes
 from parcelnet.validate.routing.router import TourProblem, solve_tours, solve_whole
 from parcelnet.validate.vans.district_routes import (
+    Dispatch,
     DistrictProblem,
-    district_customers,
     tour_problem,
 )
 from parcelnet.validate.vans.estimate import district_frames
@@ -35,7 +35,7 @@ def length(problem: TourProblem, tours: Routes) -> float:
 
 def pyvrp_alone(problem: TourProblem, vehicles: int, seconds: float) -> float:
     """PyVRP's distance, in the units that its penalties suit: parcels and seconds."""
-    travel = np.rint(problem.distances / problem.speed * 3600).astype(int)
+    travel = np.rint(problem.driving * 3600).astype(int)
     travel[:, 0] = 0
     stop, shift = round(problem.stop_hours * 3600), round((problem.max_hours or 1e3) * 3600)
     data = pyvrp.ProblemData(
@@ -60,15 +60,15 @@ def pyvrp_alone(problem: TourProblem, vehicles: int, seconds: float) -> float:
 
 
 def vans(state: str, count: int) -> None:
-    network = plan_network(Scenario(demand={"states": [state]}))
+    network = plan_network(Scenario(model="paper", demand={"states": [state]}))
     frame = district_frames(layout_of(network), network.zones, network.scenario)[0]
     print("district side stops seconds ours pyvrp_10x gap ortools_alone_gap")
     for rank in (np.arange(count) + 0.5) / count:  # from dense country to thin
         row = frame.order[int(rank * len(frame.order))]
         district = frame.districts[row]
-        job = DistrictProblem(district.territory, district.cuts, network.scenario, 1.0)
-        for side, stops in enumerate(district_customers(job)):
-            problem = tour_problem(job, stops, side)
+        dispatch = Dispatch(DistrictProblem(district.territory, district.cuts, network.scenario, 1))
+        for side, stops in enumerate(dispatch.sides):
+            problem = tour_problem(dispatch, side)
             start = time.process_time()
             tours = solve_tours(problem)
             seconds = time.process_time() - start

@@ -12,12 +12,14 @@ import numpy as np
 import pandas as pd
 
 from parcelnet.continuous.vans import van_fleets
+from parcelnet.data import geo
 from parcelnet.data.scenario.settings import Scenario
 from parcelnet.data.terms import Array
 from parcelnet.discretize.network import layout_of
 from parcelnet.discretize.pricing.vans import plan_vans
 from parcelnet.pipelines.planning import plan_network
-from parcelnet.validate.vans.district_routes import DistrictProblem, empty_moves, route_district
+from parcelnet.validate.routing.transportation import match
+from parcelnet.validate.vans.district_routes import DistrictProblem, route_district
 from parcelnet.validate.vans.estimate import Answers, Frame, district_frames, estimate, sample_sizes
 
 COMPONENTS = ("local", "repositioning")
@@ -49,9 +51,13 @@ def matched_by_terminal(frames: list[Frame], answers: Answers, scenario: Scenari
         for rows in terminals.groupby(terminals).indices.values():
             runs = [run for row in rows for run in answers[frame.ids[row]].runs]
             out, back = ([run for run in runs if run.side == s] for s in ("delivery", "pickup"))
-            moves = empty_moves(out, back, frame.districts[rows[0]].territory.depot, scenario)
-            distance += sum(move.distance * move.per_day for move in moves)
-    return distance * scenario.vehicles.van.cost_per_distance
+            depot = frame.districts[rows[0]].territory.depot
+            ends = np.array([*(run.path[-1] for run in out), depot])
+            starts = np.array([*(run.path[0] for run in back), depot])
+            freed, needed = ([run.per_day for run in side] for side in (out, back))
+            apart = geo.distance_matrix(ends, starts, scenario.earth_radius)
+            distance += (match([*freed, sum(needed)], [*needed, sum(freed)], apart) * apart).sum()
+    return distance * scenario.vehicles.van.circuity * scenario.vehicles.van.cost_per_distance
 
 
 def main() -> None:
@@ -61,7 +67,7 @@ def main() -> None:
     parser.add_argument("--larger", type=float, default=2, help="district size to compare; 0: none")
     parser.add_argument("--days", type=int, default=1)
     arguments = parser.parse_args()
-    network = plan_network(Scenario(demand={"states": [arguments.state]}))
+    network = plan_network(Scenario(model="paper", demand={"states": [arguments.state]}))
     layout, zones = layout_of(network), network.zones
 
     def show(label: str, values: Array, form: str = "+.1%") -> None:

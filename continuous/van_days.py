@@ -37,9 +37,12 @@ class Customers:
     express: Array  # the express part of them
     stops: Array  # customers (δ)
     spacing: Array  # the density of stops that a van meets (σ)
+    zone_area: Array | None = None  # where each row is a real zone: the land that `stops` is of,
+    outline_area: Array | None = None  # and the area that they lie in
 
     def take(self, rows: Index) -> "Customers":
-        return Customers(*(getattr(self, field.name)[rows] for field in fields(self)))
+        columns = {field.name: getattr(self, field.name) for field in fields(self)}
+        return replace(self, **{name: v[rows] for name, v in columns.items() if v is not None})
 
 
 class VanTiers(NamedTuple):
@@ -92,9 +95,34 @@ def van_tier(
         fare=way.fare,
     )
     if refine:
-        return refined_tier(plain, customers.spacing, scenario, shape)
+        plain, spacing = _at_worst_alone(plain, customers, straight, scenario)
+        return refined_tier(plain, spacing, scenario, shape)
     most = stops_within(van.max_hours, van, way.hours, hours / TYPICAL_STEP)
     return replace(plain, most_stops=most)
+
+
+def _at_worst_alone(
+    plain: Tier, customers: Customers, straight: float, scenario: Scenario
+) -> tuple[Tier, Array]:
+    """The tier and its spacing, with no zone dearer than if it had vans of its own.
+
+    A village's steps bear the drive to the next village, however far. But the depot may be nearer.
+    Its own vans are whole ones: one at least, and half a van more than it fills on average.
+    """
+    if customers.zone_area is None or customers.outline_area is None:
+        return plain, customers.spacing
+    van, count = plain.vehicle, plain.least_visits * customers.zone_area
+    own = customers.stops * customers.zone_area / customers.outline_area
+    step, hours = street_legs(TYPICAL_STEP * straight / np.sqrt(own + TINY), scenario)
+    filled = np.maximum(plain.least_tours * customers.zone_area, count / van.max_stops)
+    steps = np.maximum(count - filled, 1)
+    within = np.maximum(count - np.maximum(filled, 1), 0) / steps / TYPICAL_STEP
+    hauls = np.maximum(1 - filled, 0.5) / steps * plain.linehaul
+    step, hours = within * step + hauls, within * hours + hauls * plain.linehaul_pace
+    alone = (step < plain.step) & (count - filled >= 1)
+    pace = np.where(alone, hours / (step + TINY), plain.step_pace)
+    spacing = np.where(alone, np.maximum(own, customers.spacing), customers.spacing)
+    return replace(plain, step=np.where(alone, step, plain.step), step_pace=pace), spacing
 
 
 def out_of_reach(way: Legs, van: Van) -> tuple[Mask, Mask]:
@@ -124,6 +152,20 @@ def tour_ends(
     met = [side.spacing / (n + TINY) * (n > 0) for side, n in zip(sides, stops, strict=True)]
     pairs = np.maximum(np.minimum(*counts) - parted, 0)
     return ends, between_tours(pairs, np.maximum(*met), road, scenario, shape)
+
+
+def on_tour(
+    counts: list[Array], visits: list[Array], scenario: Scenario, shape: Shape = SHAPE
+) -> Array:
+    """The share of the empty drives that counts as part of the tours.
+
+    A day with a limit is planned whole: deliveries end beside the first pickup, and a van that
+    would go home empty calls on the way. It drives about as far, but seldom empty. That takes a
+    choice of stops on both sides.
+    """
+    choice = np.maximum(np.minimum(*visits) / (np.maximum(*counts) + TINY) - 1, 0)
+    whole = scenario.continuous.refine and scenario.vehicles.van.day_hours is not None
+    return np.asarray(whole * shape.joined * choice / (choice + 1))
 
 
 def _in_one_day(out: Tier, back: Tier, day: float) -> VanTiers:

@@ -13,7 +13,7 @@ from ..data.travel.travel import Legs, Travel
 from .headways import best_pair
 from .refinements.spacing import met_density, pooled
 from .tours import TINY, Tier, Tours, driving_cost, loads
-from .van_days import Customers, VanTiers, tour_ends, van_tiers
+from .van_days import Customers, VanTiers, on_tour, tour_ends, van_tiers
 
 # The customers among whom a van seeks its pickup tour: about ten vans' worth, one dispatcher's
 # patch. It is an assumption about how carriers work, and no fit. The validation's districts make
@@ -93,8 +93,13 @@ def _among_neighbours(
     outline = zones["outline_area"].to_numpy(float) if "outline_area" in zones else area * np.nan
     sides = [side for fleet in fleets for side in (fleet.delivery, fleet.pickup)]
     customers = np.array([side.stops * area for side in sides])
-    spacing = met_density(centres, np.where(outline > 0, outline, area), outline > 0, customers)
-    sides = [replace(side, spacing=met) for side, met in zip(sides, spacing, strict=True)]
+    extent = np.where(outline > 0, outline, area)
+    sides = [
+        replace(side, spacing=met, zone_area=area, outline_area=extent)
+        for side, met in zip(
+            sides, met_density(centres, extent, outline > 0, customers), strict=True
+        )
+    ]
     vanloads = [
         area
         * np.maximum(
@@ -124,11 +129,17 @@ def van_work(
     rings = van_tiers(fleet.sides, way, (headway, headway), scenario)
     out, back = (_averaged(ring) if refine else ring for ring in rings.sides)
     work = best_pair(out, back, holding)
-    empty = empty_drives(fleet, rings, [tours.visits for tours in work], way, scenario)
+    visits = [tours.visits for tours in work]
+    empty = empty_drives(fleet, rings, visits, way, scenario)
     distance, cost = empty.distance, driving_cost(scenario.vehicles.van, empty)
     if refine:
         distance, cost = WEIGHTS @ distance, WEIGHTS @ cost
-    return VanWork(*work, distance, cost)
+    half = on_tour([tours.count for tours in work], visits, scenario) / 2
+    delivery, pickup = (
+        replace(tours, distance=tours.distance + half * distance, cost=tours.cost + half * cost)
+        for tours in work
+    )
+    return VanWork(delivery, pickup, distance * (1 - 2 * half), cost * (1 - 2 * half))
 
 
 def van_cost(fleet: Fleet, way: Legs, scenario: Scenario) -> Array:

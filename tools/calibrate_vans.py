@@ -1,17 +1,19 @@
 """Fit the constants of the refined van formula to routed synthetic territories.
 
-    python tools/calibrate_vans.py [--cases 200] [--keep FILE]
+    python tools/calibrate_vans.py [--cases 200] [--days] [--keep FILE]
 
 Each case is an invented round territory, even or with towns, and an invented van. One district of
 it is routed as a validation would. No real data is read. The script prints `van_tours.Shape` and
 `spacing.LOCALITY`, and the errors that remain. Routing takes several minutes; `--keep` saves
-the routes in a file of your own, for another fit.
+the routes in a file of your own, for another fit. With `--days` the vans go by the streets within
+`day_hours`, and only the constants of whole days are fitted.
 """
 
 import argparse
 import pickle
 from concurrent.futures import ProcessPoolExecutor
 from dataclasses import astuple, dataclass, fields, replace
+from functools import partial
 from pathlib import Path
 
 import geopandas as gpd
@@ -22,35 +24,40 @@ from scipy.optimize import least_squares
 
 from parcelnet.continuous.refinements.spacing import LOCALITY, met_density
 from parcelnet.continuous.refinements.van_tours import SHAPE, Shape
-from parcelnet.continuous.vans import Customers, van_fleets, van_tier
+from parcelnet.continuous.van_days import Customers, van_tier
+from parcelnet.continuous.vans import van_fleets
 from parcelnet.data import geo
 from parcelnet.data.scenario.settings import Scenario
 from parcelnet.data.terms import SIDES, Array, customers_column, parcels_column
+from parcelnet.data.travel.streets import van_distance
+from parcelnet.data.travel.travel import Legs
 from parcelnet.discretize.layout import Layout
-from parcelnet.discretize.pricing.vans import FleetPieces, empty_distance
+from parcelnet.discretize.pricing.van_empties import FleetPieces
+from parcelnet.discretize.pricing.vans import fleet_work, ways_of
 from parcelnet.validate.vans.district_routes import DistrictProblem, RoutedDistrict, route_district
 from parcelnet.validate.vans.estimate import district_frames
 
 LOCALITIES = (0.03, 0.06, 0.125, 0.25, 0.5, 1.0, 2.0)
 EMPTY_CONSTANTS = ("overshoot", "between")
+DAY_CONSTANTS = ("spare_day", "joined")
 
 
 @dataclass(frozen=True)
 class Case:
     zones: pd.DataFrame
     scenario: Scenario
-    reach: Array
+    way: Legs
     share: Array  # of each zone, expected in the district
     routed: RoutedDistrict
 
     def distance(self, side: str | None) -> float:
         return sum(run.distance for run in self.routed.runs if run.side == side)
 
-    def tours(self, side: str) -> int:
+    def tours(self, side: str | None) -> int:
         return sum(run.side == side for run in self.routed.runs)
 
 
-def invent(seed: int) -> tuple[pd.DataFrame, Layout, Scenario]:
+def invent(seed: int, days: bool) -> tuple[pd.DataFrame, Layout, Scenario]:
     """A territory around a depot at 0, 0: squares of even demand, or discs with towns."""
     random = np.random.default_rng([2002, seed])
 
@@ -63,7 +70,9 @@ def invent(seed: int) -> tuple[pd.DataFrame, Layout, Scenario]:
         "max_stops": round(between(15, 220) if seed % 4 == 0 else between(70, 220)),
         "max_hours": max(between(6, 12), radius / 12),
     }
-    scenario = Scenario(model="paper", seed=seed, vehicles={"van": van})
+    if days:
+        van |= {"max_hours": 8, "day_hours": between(8, 12)}
+    scenario = Scenario(model="operations" if days else "paper", seed=seed, vehicles={"van": van})
     side = radius / 8
     xy = side * (np.mgrid[-8:8, -8:8].reshape(2, -1).T + 0.5)
     xy = xy[np.hypot(*xy.T) < radius]
@@ -103,20 +112,19 @@ def invent(seed: int) -> tuple[pd.DataFrame, Layout, Scenario]:
         terminal="depot",
         network="both",
         share=1.0,
-        distance=scenario.vehicles.van.circuity * geo.reach(np.hypot(*xy.T), area),
+        distance=van_distance(geo.reach(np.hypot(*xy.T), area), scenario),
     )
     terminals = pd.DataFrame({"id": ["depot"], "network": "both", "lat": 0.0, "lon": 0.0})
     return zones, Layout(terminals, assignments, gpd.GeoSeries(squares, crs=4326)), scenario
 
 
-def route(seed: int) -> Case:
-    zones, layout, scenario = invent(seed)
+def route(seed: int, days: bool) -> Case:
+    zones, layout, scenario = invent(seed, days)
     districts = district_frames(layout, zones, scenario)[0].districts
     district = districts[np.random.default_rng(seed).integers(len(districts))]
     routed = route_district(DistrictProblem(district.territory, district.cuts, scenario, 1.0))
-    reach = layout.assignments["distance"].to_numpy() / scenario.vehicles.van.circuity
     share = np.bincount(district.piece, district.share, len(zones))
-    return Case(zones, scenario, reach, share, routed)
+    return Case(zones, scenario, ways_of(layout.assignments, scenario), share, routed)
 
 
 def demand(case: Case, locality: float) -> list[Customers]:
@@ -138,7 +146,7 @@ def tour_figures(case: Case, sides: list[Customers], shape: Shape) -> Array:
     """Predicted and routed: distance and tours of deliveries, then of pickups."""
     figures = []
     for name, side, drawn in zip(SIDES, sides, case.routed.customers, strict=True):
-        work = van_tier(side, case.reach, 1.0, case.scenario, shape).run()
+        work = van_tier(side, case.way, 1.0, case.scenario, shape).run()
         area = drawn / (side.stops + 1e-300)
         figures += [
             (work.distance @ area, case.distance(name)),
@@ -148,27 +156,35 @@ def tour_figures(case: Case, sides: list[Customers], shape: Shape) -> Array:
 
 
 def empty_figures(case: Case, sides: list[Customers], shape: Shape) -> Array:
-    """Predicted and routed empty distance, for as many customers as the district drew."""
+    return day_figures(case, sides, shape)[1:2]
+
+
+def day_figures(case: Case, sides: list[Customers], shape: Shape) -> Array:
+    """Predicted and routed, for the customers drawn: distance on tour, distance empty, and vans."""
     area, scaled = case.share * case.zones["area"].to_numpy(), []
     for side, drawn in zip(sides, case.routed.customers, strict=True):
         ratio = drawn.sum() / (side.stops @ area)
         scaled.append(replace(side, flow=side.flow * ratio, stops=side.stops * ratio))
-    tours = [van_tier(side, case.reach, 1.0, case.scenario, shape).run() for side in scaled]
     one = np.zeros(len(area), np.intp)
-    served = FleetPieces((scaled[0], scaled[1]), area, case.reach, one)
-    predicted = empty_distance(served, tours, one, case.scenario, shape).sum()
-    return np.array([[predicted, case.distance(None)]])
+    served = FleetPieces((scaled[0], scaled[1]), area, case.way, one)
+    work = fleet_work(served, [np.ones(len(area))] * 2, one, case.scenario, shape)
+    predicted = [
+        sum(side[name].sum() for side in work) for name in ("distance", "empty_distance", "vans")
+    ]
+    routed = [sum(map(case.distance, SIDES)), case.distance(None), case.tours(None)]
+    return np.column_stack([predicted, routed])
 
 
-def fit(cases: list[Case], locality: float) -> tuple[Shape, float, Array]:
+def fit(cases: list[Case], locality: float, days: bool) -> tuple[Shape, float, Array]:
     """The tour constants, then the empty ones. Returns the misfit, and all the figures."""
     sides, shape, misfits, tables = [demand(case, locality) for case in cases], SHAPE, [], []
-    names = [field.name for field in fields(Shape)]
+    names = [field.name for field in fields(Shape) if field.name not in DAY_CONSTANTS]
     stages = (
         (tour_figures, [name for name in names if name not in EMPTY_CONSTANTS], [1, 0.5, 0.7, 0.5]),
         (empty_figures, list(EMPTY_CONSTANTS), [1]),
     )
-    for figures, free, weights in stages:
+    whole_days = [(day_figures, list(DAY_CONSTANTS), [1, 0.1, 0.5])]
+    for figures, free, weights in whole_days if days else stages:
 
         def table(values: Array, figures=figures, free=free, shape=shape) -> Array:
             tried = replace(shape, **dict(zip(free, values, strict=True)))
@@ -194,15 +210,18 @@ def fit(cases: list[Case], locality: float) -> tuple[Shape, float, Array]:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--cases", type=int, default=200)
+    parser.add_argument("--days", action="store_true")
+    parser.add_argument("--workers", type=int)
     parser.add_argument("--keep", type=Path)
     arguments = parser.parse_args()
     kept = arguments.keep is not None and arguments.keep.exists()
     cases: list[Case] = pickle.loads(arguments.keep.read_bytes()) if kept else []
-    with ProcessPoolExecutor() as pool:
-        cases += pool.map(route, range(len(cases), arguments.cases))
+    with ProcessPoolExecutor(arguments.workers) as pool:
+        cases += pool.map(partial(route, days=arguments.days), range(len(cases), arguments.cases))
     if arguments.keep:
         arguments.keep.write_bytes(pickle.dumps(cases))
-    fits = {locality: fit(cases, locality) for locality in LOCALITIES}
+    localities = [LOCALITY] if arguments.days else LOCALITIES
+    fits = {locality: fit(cases, locality, arguments.days) for locality in localities}
     locality = min(fits, key=lambda tried: fits[tried][1])
     shape, _, table = fits[locality]
     print(
@@ -211,8 +230,13 @@ def main() -> None:
     print(f"fitted: LOCALITY = {locality}, {shape}")
     print(f"in use: LOCALITY = {LOCALITY}, Shape{astuple(SHAPE)}")
     labels = [f"{side} {what}" for side in SIDES for what in ("distance", "tours")]
+    labels = (
+        ["tour distance", "empty distance", "vans"]
+        if arguments.days
+        else [*labels, "empty distance"]
+    )
     ratios = table[..., 1] / table[..., 0]
-    for label, ratio in zip([*labels, "empty distance"], ratios.T, strict=True):
+    for label, ratio in zip(labels, ratios.T, strict=True):
         print(f"{label:18} routed over predicted: mean {ratio.mean():.3f}, sd {ratio.std():.3f}")
 
 

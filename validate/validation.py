@@ -33,7 +33,7 @@ def validate_network(network: Network, effort: str, run: Runner) -> Validation:
     certificate = _meanwhile(
         lambda: certify(layout, zones, scenario, effort, network.sites, fleets, travel)
     )
-    vans = route_vans(layout, zones, scenario, effort, run)
+    vans = route_vans(layout, zones, scenario, effort, run, travel.roads)
     linehaul = route_linehaul(network, layout, run)
     routes = _route_table([vans.routes, linehaul_routes(layout.terminals, linehaul)])
 

@@ -6,7 +6,7 @@ from pydantic import Field
 
 from .section import DISTANCE, PER_DISTANCE, AtLeastOne, Cost, Count, Positive, Section
 
-PAPER = {"vehicles": {"van": {"day_hours": None, "circuity": 1.3, "speed": 30}}}
+PAPER = {"vehicles": {"van": {"day_hours": None, "circuity": 1.3, "speed": 30, "stop_minutes": 2}}}
 
 
 class Vehicle(Section):
@@ -46,21 +46,22 @@ class Van(Vehicle):
 
 
 class Vehicles(Section):
+    # The circuities, speeds and stop time are fitted to routes in US cities: see docs/calibrate.md.
     van: Van = Van(
         cost_per_distance=2.5,
         cost_per_stop=1.5,
         cost_per_parcel=0.10,
         capacity=300,
         max_stops=130,
-        circuity=1.25,
+        circuity=1.27,
         tour_constant=0.62,
-        speed=58,
-        stop_minutes=2,
+        speed=50,
+        stop_minutes=2.07,
         max_hours=8,
         co2_per_distance=0.9,
         day_hours=10,
-        street_circuity=2.1,
-        street_speed=7.5,
+        street_circuity=2.19,
+        street_speed=7.61,
     )
     truck: Vehicle = Vehicle(
         cost_per_distance=2.3,

@@ -4,12 +4,13 @@ import numpy as np
 import pandas as pd
 
 from ...continuous.headways import MOST_DISPATCHES
+from ...continuous.refinements.van_tours import SHAPE, Shape
 from ...continuous.tours import TINY, driving_cost
-from ...continuous.van_days import out_of_reach, van_tiers
+from ...continuous.van_days import on_tour, out_of_reach, van_tiers
 from ...continuous.vans import Fleet
 from ...data import geo
 from ...data.scenario.settings import Scenario
-from ...data.terms import SIDES, Array
+from ...data.terms import SIDES, Array, Index
 from ...data.travel.streets import van_hours
 from ...data.travel.travel import Legs
 from ...data.wording import counted, some
@@ -42,7 +43,9 @@ def plan_vans(
             terminal=pd.factorize(pieces["terminal"])[0],
         )
         names = {"assignment": rows, "terminal": pieces["terminal"].array, "fleet": fleet.name}
-        work = _fleet_work(served, geo.unit_vectors(pieces["lat"], pieces["lon"]), scenario)
+        points = geo.unit_vectors(pieces["lat"], pieces["lon"])
+        sector = sectors(served, points) if scenario.continuous.refine else np.arange(len(rows))
+        work = fleet_work(served, _headways(served, scenario), sector, scenario)
         tables += [
             pd.DataFrame({**names, "side": side, **columns})
             for side, columns in zip(SIDES, work, strict=True)
@@ -83,16 +86,25 @@ def van_warnings(work: pd.DataFrame, assignments: pd.DataFrame, scenario: Scenar
     ]
 
 
-def _fleet_work(served: FleetPieces, points: Array, scenario: Scenario) -> list[dict[str, Array]]:
+def fleet_work(
+    served: FleetPieces,
+    headways: list[Array],
+    sector: Index,
+    scenario: Scenario,
+    shape: Shape = SHAPE,
+) -> list[dict[str, Array]]:
     """Each side's columns."""
     van, area, way = scenario.vehicles.van, served.area, served.way
-    headways = _headways(served, scenario)
-    tiers = van_tiers(served.sides, way, headways, scenario)
+    tiers = van_tiers(served.sides, way, headways, scenario, shape)
     tours = [tier.run() for tier in tiers.sides]
     hours = [tier.hours(work) * area for tier, work in zip(tiers.sides, tours, strict=True)]
-    sector = sectors(served, points) if scenario.continuous.refine else np.arange(len(area))
-    empty, vans = pair_tours(served, tours, hours[0] + hours[1], tiers.parted, sector, scenario)
-    on_duty = hours[0] + hours[1] + empty.hours + TINY
+    drives, vans = pair_tours(
+        served, tours, hours[0] + hours[1], tiers.parted, sector, scenario, shape
+    )
+    on_duty = hours[0] + hours[1] + drives.hours + TINY
+    share = on_tour([t.count for t in tours], [t.visits for t in tours], scenario, shape)
+    share *= headways[0] == headways[1]  # else the sides are not planned as one day
+    calling, empty = (Legs(*(part * whole / 2 for whole in drives)) for part in (share, 1 - share))
     beyond = np.logical_or(*out_of_reach(way, van))
     return [
         {
@@ -102,15 +114,15 @@ def _fleet_work(served: FleetPieces, points: Array, scenario: Scenario) -> list[
             "stops": work.visits * area,
             "tours": work.count * area,
             "headway": headway,
-            "distance": work.distance * area,
-            "empty_distance": empty.distance / 2,
-            "hours": touring + empty.hours / 2,
-            "empty_hours": empty.hours / 2,
-            "fare": work.count * area * way.fare,
-            "empty_fare": empty.fare / 2,
-            "cost": work.cost * area,
-            "empty_cost": driving_cost(van, empty) / 2,
-            "vans": vans * (touring + empty.hours / 2) / on_duty,
+            "distance": work.distance * area + calling.distance,
+            "empty_distance": empty.distance,
+            "hours": touring + drives.hours / 2,
+            "empty_hours": empty.hours,
+            "fare": work.count * area * way.fare + calling.fare,
+            "empty_fare": empty.fare,
+            "cost": work.cost * area + driving_cost(van, calling),
+            "empty_cost": driving_cost(van, empty),
+            "vans": vans * (touring + drives.hours / 2) / on_duty,
             "overruns": work.count * area * beyond,
         }
         for customers, work, touring, headway in zip(

@@ -5,7 +5,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from parcelnet.continuous.refinements.spacing import met_density
-from parcelnet.continuous.vans import Customers, Fleet, van_fleets, van_tier, van_work
+from parcelnet.continuous.van_days import Customers, van_tier
+from parcelnet.continuous.vans import Fleet, usual_way, van_fleets, van_work
 from parcelnet.data import geo
 from parcelnet.data.scenario.settings import Scenario
 from parcelnet.discretize.pricing.vans import plan_vans
@@ -24,6 +25,10 @@ def spacing(xy, areas, customers, tiled=False):
 def even(flow, stops):
     flow, stops = np.array([flow], float), np.array([stops], float)
     return Customers(flow, 0 * flow, stops, stops)
+
+
+def way(reach, scenario=SCENARIO):
+    return usual_way(np.atleast_1d(reach).astype(float), scenario, None)
 
 
 def planned(miles, deliveries, pickups, changes=None):
@@ -59,7 +64,7 @@ def test_a_speck_with_hardly_a_customer_has_the_spacing_of_the_land_around_it():
 
 def test_a_tour_of_one_stop_drives_the_whole_way():
     scenario = SCENARIO.replace({"vehicles.van.max_stops": 1})
-    tours = van_tier(even(8, 5), np.array([15.0]), 1, scenario).run()
+    tours = van_tier(even(8, 5), way(15), 1, scenario).run()
     assert tours.count == pytest.approx(5)
     assert tours.distance == pytest.approx(5 * 15 * 1.3)
 
@@ -75,7 +80,7 @@ def test_refined_tours_keep_the_vans_limits_and_cost_more_farther_out(
 ):
     scenario = SCENARIO.replace({"vehicles.van.max_stops": max_stops})
     near, far = (
-        van_tier(even(stops * parcels, stops), np.array([r]), 1, scenario).run()
+        van_tier(even(stops * parcels, stops), way(r), 1, scenario).run()
         for r in (reach, 1.2 * reach)
     )
     assert near.visits / near.count == pytest.approx(
@@ -92,7 +97,7 @@ def test_the_continuous_cost_is_the_mean_over_a_round_territory(density, reach):
     reaches = 1.5 * reach * np.sqrt((np.arange(1000) + 0.5) / 1000)
     work = van_work(fleet, np.array([float(reach)]), SCENARIO)
     for side, tours in ((fleet.delivery, work.delivery), (fleet.pickup, work.pickup)):
-        mean = van_tier(side, reaches, 1, SCENARIO).run().cost.mean()
+        mean = van_tier(side, way(reaches), 1, SCENARIO).run().cost.mean()
         assert tours.cost == pytest.approx(mean, rel=0.01)
 
 

@@ -42,6 +42,7 @@ PLAN_CHECKS = (
     geometry.distances,
     costs.cost_totals,
     costs.terminal_costs,
+    vans.van_work,
     costs.transport_costs,
     costs.cost_to_serve,
 )
@@ -52,6 +53,7 @@ ROUTING_CHECKS = (
     audit_routes.routed_costs,
     routed_flows.routed_conservation,
     vans.van_coverage,
+    vans.van_days,
     routed_flows.routed_limits,
     routed_flows.routed_terminal_costs,
     routed_flows.deferred_by_air,

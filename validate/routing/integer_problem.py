@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from ...data.terms import Index
+from ...data.terms import Array, Index
 
 Whole = NDArray[np.int64]
 Routes = list[list[int]]
@@ -15,7 +15,7 @@ RESOLUTION = 1_000_000  # whole units in the dearest arc, in a shift, and at lea
 
 @dataclass(frozen=True)
 class IntegerProblem:
-    """Place 0 is the depot. Arcs into it are free, as tours are open."""
+    """Place 0 is the depot. Where tours are open, arcs into it cost nothing."""
 
     costs: Whole  # place to place
     durations: Whole | None  # the same, with the time at the stop reached; a shift is RESOLUTION
@@ -38,3 +38,21 @@ class IntegerProblem:
         arcs = np.ix_(places, places)
         durations = None if self.durations is None else self.durations[arcs]
         return IntegerProblem(self.costs[arcs], durations, self.loads[:, places], self.limits)
+
+
+def whole_costs(costs: Array) -> Whole:
+    return np.rint(costs * (RESOLUTION / (costs.max() or 1.0))).astype(np.int64)
+
+
+def whole_durations(hours: Array, limit: float) -> Whole:
+    """Rounded up, with the limit at RESOLUTION."""
+    return np.ceil(np.minimum(hours / limit, 2) * RESOLUTION).astype(np.int64)
+
+
+def whole_loads(parcels: Array, capacity: float, max_stops: int) -> tuple[Whole, Whole]:
+    """Some rows of loads, rounded up, and a row that counts the stops; and each row's limit."""
+    scale = 10 ** max(0.0, np.ceil(np.log10(RESOLUTION / capacity)))  # keeps whole loads
+    room, stops = np.floor(capacity * scale + 1e-6), parcels.shape[1]
+    loads = np.vstack([np.minimum(np.ceil(parcels * scale - 1e-6), room), np.ones(stops)])
+    limits = np.append(np.full(len(parcels), room), min(max_stops, stops + 1))
+    return loads.astype(np.int64), limits.astype(np.int64)

@@ -1,7 +1,8 @@
-"""Open tours from one depot: built by OR-Tools, annealed, then polished by PyVRP.
+"""Open tours from one depot: built, annealed, then polished by PyVRP.
 
-All three see the same whole-number problem, rounded so that a tour they accept also obeys the
-real limits. All stop on work done, so a problem always has the same answer.
+OR-Tools builds short tours, and long ones grow by nearest neighbours. Every solver sees the same
+whole-number problem, rounded so that a tour it accepts also obeys the real limits. All stop on work
+done, so a problem always has the same answer.
 """
 
 from dataclasses import dataclass
@@ -11,7 +12,15 @@ import numpy as np
 from ortools.constraint_solver import pywrapcp, routing_enums_pb2
 
 from ...data.terms import Array, Index
-from .integer_problem import RESOLUTION, IntegerProblem, Routes
+from .first_tours import nearest_neighbour_tours
+from .integer_problem import (
+    RESOLUTION,
+    IntegerProblem,
+    Routes,
+    whole_costs,
+    whole_durations,
+    whole_loads,
+)
 from .polish import polish
 from .ruin_recreate import anneal
 
@@ -24,12 +33,11 @@ class TourProblem:
     """Tours that start at the depot and end at their last stop. Reverse them for pickups."""
 
     distances: Array
-    """Travelled distance between places. The depot is place 0, and stop i is place i + 1."""
+    """Between places, or whatever is to be least. The depot is place 0, and stop i is i + 1."""
     loads: Array
     """Parcels for each stop, none above the capacity. Each row of a table must fit on its own."""
     capacity: float
     max_stops: int
-    cost_per_distance: float = 1.0
     speed: float = 1.0
     stop_hours: float = 0.0
     max_hours: float | None = None
@@ -39,6 +47,14 @@ class TourProblem:
     seed: int = 0
     hours: Array | None = None
     """Driving time between places, where it is not their distance over `speed`."""
+    deadlines: Array | None = None
+    """By place: the longest tour that may end there, in hours, beside `max_hours`."""
+
+    @property
+    def longest(self) -> Array:
+        """By place: the most hours of a tour that ends there."""
+        shift = np.full(len(self.distances), self.max_hours or np.inf)
+        return shift if self.deadlines is None else np.minimum(shift, self.deadlines)
 
     @property
     def driving(self) -> Array:
@@ -48,7 +64,7 @@ class TourProblem:
 def solve_tours(problem: TourProblem) -> Routes:
     """Each tour's places in order, without the depot: 1 is the first stop of `loads`.
 
-    A stop that alone overruns the shift has a tour to itself.
+    A stop that alone overruns the shift, or its deadline, has a tour to itself.
     """
     if np.max(problem.loads, initial=0) > problem.capacity * (1 + 1e-9):
         raise ValueError("A stop's load exceeds the capacity. Split it first.")
@@ -65,39 +81,44 @@ def solve_tours(problem: TourProblem) -> Routes:
 def solve_whole(whole: IntegerProblem, router: str, effort: float, seed: int) -> Routes:
     """Tours for a problem in whole numbers, each of whose stops can be served alone."""
     if router == "pyvrp":
-        return polish(whole, anneal(whole, _build(whole, 0), effort, seed), effort, seed)
+        first = nearest_neighbour_tours(whole) if _long(whole) else _build(whole, 0)
+        return polish(whole, anneal(whole, first, effort, seed), effort, seed)
     if whole.stops <= MOST_SEARCHED:
         return _build(whole, effort)
     return [part for tour in _build(whole, 0) for part in _reorder(whole, tour, effort)]
 
 
+def _long(whole: IntegerProblem) -> bool:
+    return whole.stops > LONG_TOUR * max(whole.tours_needed(), 1)
+
+
+def _shift(problem: TourProblem) -> float:
+    """The hours that no tour may exceed; zero if any may."""
+    longest = float(problem.longest[1:].max(initial=0))
+    return longest if longest < np.inf else 0.0
+
+
 def _shared_places(problem: TourProblem) -> Index:
     """The depot, and the stops that are near enough to share a tour."""
     hours = problem.driving[0, 1:] + problem.stop_hours
-    near = hours <= (problem.max_hours or np.inf) * (1 - 2 / RESOLUTION)
+    near = hours <= problem.longest[1:] - 3 * _shift(problem) / RESOLUTION
     return np.append(0, 1 + np.flatnonzero(near & (problem.max_stops > 1)))
 
 
 def _whole_problem(problem: TourProblem, places: Index) -> IntegerProblem:
     """The problem on these places, with loads and times rounded up."""
-    distances = np.array(problem.distances, float)[np.ix_(places, places)]
-    costs = distances * (problem.cost_per_distance or 1e-9)  # free distance is still kept short
-    costs = np.rint(costs * (RESOLUTION / (costs.max() or 1.0))).astype(np.int64)
-    durations = None
-    if problem.max_hours is not None:
-        shifts = (problem.driving[np.ix_(places, places)] + problem.stop_hours) / problem.max_hours
-        durations = np.ceil(np.minimum(shifts, 2) * RESOLUTION).astype(np.int64)
-    for matrix in (costs, durations):
-        if matrix is not None:
-            matrix[:, 0] = 0
-            np.fill_diagonal(matrix, 0)
-    scale = 10 ** max(0.0, np.ceil(np.log10(RESOLUTION / problem.capacity)))  # keeps whole loads
-    room = np.floor(problem.capacity * scale + 1e-6)
-    parcels = np.minimum(np.ceil(np.atleast_2d(problem.loads) * scale - 1e-6), room)
-    loads = np.vstack([parcels[:, places[1:] - 1], np.ones(len(places) - 1)])
-    limits = np.append(np.full(len(parcels), room), min(problem.max_stops, len(places)))
-    loads = np.pad(loads, ((0, 0), (1, 0))).astype(np.int64)
-    return IntegerProblem(costs, durations, loads, limits.astype(np.int64))
+    arcs = ... if len(places) == len(problem.distances) else np.ix_(places, places)
+    costs, durations = whole_costs(problem.distances[arcs]), None
+    costs[:, 0] = 0
+    if shift := _shift(problem):
+        durations = whole_durations(problem.driving[arcs] + problem.stop_hours, shift)
+        # The arc that closes a tour takes up the time that its last stop may not use.
+        durations[:, 0] = np.ceil((1 - problem.longest[places] / shift).clip(0) * RESOLUTION)
+        np.fill_diagonal(durations, 0)
+    np.fill_diagonal(costs, 0)
+    parcels = np.atleast_2d(problem.loads)[:, places[1:] - 1]
+    loads, limits = whole_loads(parcels, problem.capacity, problem.max_stops)
+    return IntegerProblem(costs, durations, np.pad(loads, ((0, 0), (1, 0))), limits)
 
 
 def _build(whole: IntegerProblem, effort: float) -> Routes:
@@ -125,8 +146,9 @@ def _search(
         model.AddMatrixDimension(whole.durations.tolist(), RESOLUTION, True, "shift")
     search = pywrapcp.DefaultRoutingSearchParameters()
     methods = routing_enums_pb2.FirstSolutionStrategy
-    long = whole.stops > LONG_TOUR * max(whole.tours_needed(), 1)
-    search.first_solution_strategy = methods.CHRISTOFIDES if long else methods.PARALLEL_SAVINGS
+    search.first_solution_strategy = (
+        methods.CHRISTOFIDES if _long(whole) else methods.PARALLEL_SAVINGS
+    )
     search.solution_limit = max(1, int(effort * len(whole.costs)))
     if start is None:
         solution = model.SolveWithParameters(search)

@@ -11,11 +11,14 @@ from ...continuous.vans import van_fleets
 from ...data import geo
 from ...data.errors import InputError
 from ...data.scenario.settings import Scenario
-from ...data.scenario.vehicles import Vehicle
+from ...data.scenario.vehicles import Van
 from ...data.terms import SIDES, Array, Index
+from ...data.travel.roads import Roads
+from ...data.wording import some
 from ...discretize.layout import Layout
 from ...discretize.pricing.vans import plan_vans
 from ..jobs import Runner
+from .days import van_days
 from .district_routes import DistrictProblem, RoutedDistrict, Run, route_district
 from .districts import District, cut_districts
 from .sampling import Weights, chances, margin, pivotal
@@ -28,6 +31,7 @@ WIDEST = 0.02  # half the interval of the local cost, beyond which the standard 
 ROUTE_COLUMNS = (
     *("level", "network", "vehicle", "side", "fleet", "depot", "district", "stops", "load"),
     *("express_load", "distance", "cost", "per_day", "headway", "hours", "fare", "lat", "lon"),
+    *("tour", "after", "before"),
 )
 DISTRICT_COLUMNS = (
     *("id", "terminal", "fleet", "lat", "lon", "customers", "density", "weight"),
@@ -76,9 +80,17 @@ Answers = dict[str, RoutedDistrict]
 
 
 def route_vans(
-    layout: Layout, zones: pd.DataFrame, scenario: Scenario, effort: str, run: Runner
+    layout: Layout,
+    zones: pd.DataFrame,
+    scenario: Scenario,
+    effort: str,
+    run: Runner,
+    roads: Roads | None = None,
 ) -> RoutedVans:
-    """Route a sample of districts (`quick`, `standard`) or every one (`full`)."""
+    """Route a sample of districts (`quick`, `standard`) or every one (`full`).
+
+    Without `roads`, the vans go by the streets alone.
+    """
     if effort not in SEARCH:
         raise InputError(f'"{effort}" is not an effort. Choose quick, standard or full.')
     frames = district_frames(layout, zones, scenario)
@@ -88,7 +100,7 @@ def route_vans(
         samples = [f.sample(n, scenario.seed, doubled) for f, n in zip(frames, counts, strict=True)]
         problems = {
             frame.ids[row]: DistrictProblem(
-                district.territory, district.cuts, scenario, SEARCH[effort]
+                district.territory, district.cuts, scenario, SEARCH[effort], roads or Roads()
             )
             for frame, (chosen, _) in zip(frames, samples, strict=True)
             for row in chosen
@@ -170,6 +182,7 @@ def estimate(
         for half in [margin([fleet[column] for fleet in errors])]
     }
     table = pd.DataFrame(routes, columns=ROUTE_COLUMNS)
+    table = table.astype(dict.fromkeys(["tour", "after", "before"], float))
     return RoutedVans(
         table, pd.DataFrame(districts, columns=DISTRICT_COLUMNS), intervals, _overruns(table, van)
     )
@@ -180,16 +193,17 @@ def _known(served: Served, customers: Array, parcels: Array) -> Array:
     return np.array([(customers * served.size).sum(), *parcels, (customers * served.surplus).sum()])
 
 
-def _cost(run: Run, van: Vehicle) -> float:
+def _cost(run: Run, van: Van) -> float:
     return (
         run.distance * van.cost_per_distance
         + run.hours * van.cost_per_hour
+        + run.fare
         + run.stops * van.cost_per_stop
         + run.load * van.cost_per_parcel
     )
 
 
-def _daily_costs(runs: list[Run], van: Vehicle) -> list[float]:
+def _daily_costs(runs: list[Run], van: Van) -> list[float]:
     """Of the tours, and of the empty moves."""
     return [
         sum(_cost(run, van) * run.per_day for run in runs if (run.side is None) == empty)
@@ -197,7 +211,7 @@ def _daily_costs(runs: list[Run], van: Vehicle) -> list[float]:
     ]
 
 
-def _route_row(frame: Frame, row: int, run: Run, weight: float, van: Vehicle) -> dict[str, Any]:
+def _route_row(frame: Frame, row: int, run: Run, weight: float, van: Van) -> dict[str, Any]:
     served = frame.served[row]
     lat, lon = geo.lat_lon(run.path)
     return {
@@ -213,10 +227,13 @@ def _route_row(frame: Frame, row: int, run: Run, weight: float, van: Vehicle) ->
         "express_load": float(run.express_load),
         "distance": run.distance,
         "hours": run.hours,
-        "fare": 0.0,
+        "fare": run.fare,
         "cost": _cost(run, van),
         "per_day": run.per_day * weight,
         "headway": served.territory.headways[SIDES.index(run.side)] if run.side else np.nan,
+        "tour": run.tour,
+        "after": run.after,
+        "before": run.before,
         "lat": lat,
         "lon": lon,
     }
@@ -243,15 +260,16 @@ def _district_row(frame: Frame, row: int, answer: RoutedDistrict, weight: float)
     }
 
 
-def _overruns(routes: pd.DataFrame, van: Vehicle) -> tuple[str, ...]:
-    tours = routes[routes["level"] == "local"]
-    late = tours[tours["hours"] > (van.max_hours or np.inf)]
-    if late.empty:
-        return ()
-    depots = sorted(set(late["depot"]))
-    named = ", ".join(depots[:8]) + (f" and {len(depots) - 8} more" if len(depots) > 8 else "")
-    return (
-        f"About {late['per_day'].sum():,.0f} van tours a day overrun the {van.max_hours:g}-hour "
-        f"shift with a single stop, from {named}. Add terminals, or lengthen "
-        "vehicles.van.max_hours.",
+def _overruns(routes: pd.DataFrame, van: Van) -> tuple[str, ...]:
+    tours, moves = (routes[routes["level"] == level] for level in ("local", "empty"))
+    limits = (
+        (tours, tours["hours"], van.max_hours, "van tours", "shift", "max_hours"),
+        (moves, van_days(routes)["hours"], van.day_hours, "vans", "day", "day_hours"),
+    )
+    return tuple(
+        f"About {late['per_day'].sum():,.0f} {what} a day overrun the {limit:g}-hour {span} with a "
+        f"single stop, from {some(sorted(set(late['depot'])), 8)}. Add terminals, or lengthen "
+        f"vehicles.van.{key}."
+        for runs, hours, limit, what, span, key in limits
+        if limit is not None and len(late := runs[hours > limit + 1e-9])
     )

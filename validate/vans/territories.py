@@ -10,7 +10,10 @@ from ...continuous.vans import Fleet
 from ...data import geo
 from ...data.scenario.settings import Scenario
 from ...data.terms import SERVICES, SIDES, Array, customers_column, parcels_column
+from ...data.travel.streets import van_distance, van_hours
+from ...data.travel.travel import Legs
 from ...discretize.layout import Layout
+from ...discretize.pricing.vans import ways_of
 from .customers import Territory
 
 MOST_CUSTOMERS = 100_000  # that a worker draws at once; a terminal with more is taken in parts
@@ -48,7 +51,7 @@ def served_by(
     count = np.maximum(customers.sum(axis=1), 1e-300)
     spacing = np.array([side.spacing[zone] for side in (fleet.delivery, fleet.pickup)])
     size, surplus = _measures(
-        parcels.sum(axis=1) / count, spacing, pieces["distance"].to_numpy(), headways, scenario
+        parcels.sum(axis=1) / count, spacing, ways_of(pieces, scenario), headways, scenario
     )
     centres, areas = geo.unit_vectors(pieces["lat"], pieces["lon"]), pieces["area"].to_numpy(float)
     footprints = np.asarray(layout.footprints.reindex(pieces["piece"]).to_numpy(), object)
@@ -81,19 +84,24 @@ def served_by(
 
 
 def _measures(
-    parcels: Array, spacing: Array, distance: Array, headways: Array, scenario: Scenario
+    parcels: Array, spacing: Array, way: Legs, headways: Array, scenario: Scenario
 ) -> tuple[Array, Array]:
     """Size and surplus of a customer. Any measure is fair; a good one narrows the interval."""
     van = scenario.vehicles.van
-    gap = np.minimum(van.circuity / 2 / np.sqrt(spacing + 1e-300), distance)  # to a neighbour
+    gap = np.minimum(van_distance(0.5 / np.sqrt(spacing + 1e-300), scenario), way.distance)
+    each = van.stop_minutes / 60 + van_hours(gap, scenario)  # with the step to a neighbour
     vanloads = np.maximum(1 / van.max_stops, parcels * headways / van.capacity)
     if van.max_hours is not None:
-        spare = np.maximum(van.max_hours - distance / van.speed, 1e-9)
-        vanloads = np.maximum(vanloads, (van.stop_minutes / 60 + gap / van.speed) / spare)
-    haul = np.minimum(vanloads, 1) * distance / headways
+        vanloads = np.maximum(vanloads, each / np.maximum(van.max_hours - way.hours, 1e-9))
+    if van.day_hours is not None:
+        vanloads = np.maximum(vanloads, each / np.maximum(van.day_hours - 2 * way.hours, 1e-9))
+    tours = np.minimum(vanloads, 1) / headways
+    haul = tours * way.distance
     size = (
         van.cost_per_stop / headways
         + van.cost_per_parcel * parcels
         + van.cost_per_distance * (gap / headways + haul)
+        + van.cost_per_hour * (each / headways + tours * way.hours)
+        + tours * way.fare
     )
     return size + 1e-9, haul * [[1], [-1]]
