@@ -9,6 +9,7 @@ from typing import Annotated
 
 import typer
 
+from .calibrate import calibrate
 from .options import (
     Demand,
     Effort,
@@ -159,6 +160,7 @@ def compare(
 
 
 app.command()(roadmap)
+app.command()(calibrate)
 
 
 @app.command()
