@@ -13,6 +13,7 @@ from parcelnet.validate.audit.checks import audit_plan
 
 GROUND = {"demand.express": 0, "demand.deferred": 60_000, "sites.allow_new": False}
 ZONES = towns(count=14)
+DESIGNS = {}
 
 
 def network(seed=0, optional=3, candidates=2, capacity=np.nan):
@@ -41,9 +42,16 @@ def cost_when_fixed(inputs, ids):
     scenario = inputs.scenario.replace({"sites.max_changes": None, "sites.allow_new": False})
     fixed = replace(inputs, sites=sites, scenario=scenario)
     try:
-        return priced(fixed, place_terminals(fixed, solve_densities(fixed))).objective
+        return priced(fixed, place_terminals(fixed, _design(inputs))).objective
     except InputError:
         return np.inf
+
+
+def _design(inputs):
+    """Fixed sites take only the fleets from it, so one serves for every set of them."""
+    if id(inputs) not in DESIGNS:
+        DESIGNS[id(inputs)] = inputs, solve_densities(inputs)
+    return DESIGNS[id(inputs)][1]
 
 
 def standing(sites):

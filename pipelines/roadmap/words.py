@@ -32,18 +32,18 @@ def verdict(roadmap: Roadmap) -> list[str]:
     """The roadmap's present cost, against doing nothing and against building at once."""
     scenario = roadmap.inputs.scenario
     sentences = [
-        f"Its present cost at {scenario.finance.discount_rate * 100:g}% is "
+        f"The roadmap's present cost at {scenario.finance.discount_rate * 100:g}% is "
         f"{money(roadmap.present(''), scenario)}."
     ]
     others = {"nothing_": "doing nothing", "at_once_": "building the last year's network at once"}
-    for course, name in others.items():
+    for course, name in sorted(others.items(), key=lambda one: one[0] in roadmap.failures):
         saving = roadmap.present(course) - roadmap.present("")
         late = roadmap.present(course, LATENESS) - roadmap.present("", LATENESS)
         if math.isnan(saving):
             sentences.append(f"{name.capitalize()} fails in year {roadmap.failures[course][0]}.")
         elif round(saving) or round(late):
             also = f", with {_against(late, roadmap)} in lateness" if round(late) else ""
-            sentences.append(f"The roadmap costs {_against(saving, roadmap)} than {name}{also}.")
+            sentences.append(f"It costs {_against(saving, roadmap)} than {name}{also}.")
     return sentences
 
 

@@ -1,4 +1,5 @@
 from itertools import combinations
+from unittest.mock import patch
 
 import numpy as np
 import pandas as pd
@@ -12,11 +13,16 @@ from decided import (
     paid_once,
     standing,
 )
+from hypothesis import given, settings
+from hypothesis import strategies as st
 from sited import site_table
 
 from parcelnet import InputError, Scenario, load_plan, plan_network
+from parcelnet.continuous.solve import solve_densities
 from parcelnet.discretize.decisions import search, worth
+from parcelnet.discretize.decisions.decide import decide
 from parcelnet.discretize.decisions.sentences import change_sentences
+from parcelnet.discretize.siting.instance import prepare_instance
 from parcelnet.discretize.siting.naming import terminal_ids
 from parcelnet.pipelines.planning import plan_inputs
 
@@ -83,24 +89,42 @@ def test_changes_and_appraisal_are_stored(study, tmp_path):
     assert loaded.appraisal == plan.appraisal
 
 
-@pytest.mark.parametrize(
-    ("seed", "capacity"),
-    [(1, np.nan), pytest.param(2, 45_000, marks=pytest.mark.slow)],
-)
-def test_the_best_one_and_two_changes_match_brute_force(seed, capacity, monkeypatch):
-    sites = network(seed, optional=3, candidates=3, capacity=capacity)
-    inputs, today, movable = listed_inputs(sites), standing(sites), list(sites["id"][1:])
-    values = {
+def brute_force(sites):
+    """By the sites changed, two at most: a day of the network, with its one-off costs."""
+    inputs, today = listed_inputs(sites), standing(sites)
+    return {
         frozenset(changed): with_one_offs(inputs, today ^ set(changed))
         for count in range(3)
-        for changed in combinations(movable, count)
+        for changed in combinations(sites["id"][1:], count)
     }
-    for most, work in [(0, None), (1, None), (2, None), (2, 1)]:
-        if work:  # too little to price every choice, so the estimates must lead
-            monkeypatch.setattr(search, "PRICING_WORK", work)
-        plan = plan_inputs(listed_inputs(sites, {"sites.max_changes": most}))
-        best = min((changed for changed in values if len(changed) <= most), key=values.get)
-        assert set(plan.terminals["id"]) ^ today == best
+
+
+def best_of(values, most):
+    return min((changed for changed in values if len(changed) <= most), key=values.get)
+
+
+def chosen(sites, most):
+    inputs = listed_inputs(sites, {"sites.max_changes": most})
+    layout = decide(prepare_instance(inputs, solve_densities(inputs))).layout
+    return set(layout.terminals["id"]) ^ standing(sites)
+
+
+def test_the_best_one_and_two_changes_match_brute_force():
+    sites = network(1, optional=2, candidates=2)
+    values = brute_force(sites)
+    assert [chosen(sites, most) for most in (1, 2)] == [best_of(values, most) for most in (1, 2)]
+    assert [len(best_of(values, most)) for most in (1, 2)] == [1, 2]
+
+
+@pytest.mark.slow
+@settings(max_examples=2)
+@given(st.integers(2, 10_000), st.sampled_from([45_000, np.nan]))
+def test_any_small_network_matches_brute_force_even_where_estimates_lead(seed, capacity):
+    sites = network(seed, optional=3, candidates=3, capacity=capacity)
+    values = brute_force(sites)
+    assert chosen(sites, 1) == best_of(values, 1)
+    with patch.object(search, "PRICING_WORK", 1):  # too little to price all 22 choices
+        assert chosen(sites, 2) == best_of(values, 2)
 
 
 def test_limited_changes_may_open_a_new_site():
@@ -167,12 +191,12 @@ def test_a_site_pinned_in_a_wide_region_is_not_priced_as_its_network():
 
 
 def test_terminals_keep_their_ids_when_a_plan_is_fed_back(tmp_path):
-    settings = {"demand.express": 0, "demand.deferred": 60_000}
-    first = plan_network(Scenario(model="paper").replace(settings), ZONES)
+    keys = {"demand.express": 0, "demand.deferred": 60_000}
+    first = plan_network(Scenario(model="paper").replace(keys), ZONES)
     first.save(tmp_path / "first")
-    settings |= {"sites.file": str(tmp_path / "first"), "sites.status": "optional"}
+    keys |= {"sites.file": str(tmp_path / "first"), "sites.status": "optional"}
     second = plan_network(
-        Scenario(model="paper").replace(settings | {"demand.deferred": 300_000}), ZONES
+        Scenario(model="paper").replace(keys | {"demand.deferred": 300_000}), ZONES
     )
     before, after = (plan.terminals.set_index("id") for plan in (first, second))
     same = before.index.intersection(after.index)
