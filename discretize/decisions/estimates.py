@@ -5,7 +5,7 @@ Whole vehicles and the clock are left out, so an estimate ranks moves and the pl
 """
 
 from dataclasses import dataclass
-from functools import lru_cache
+from functools import cached_property, lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -24,6 +24,7 @@ from .options import Options
 
 NEIGHBOURS = 10  # open sites around a move whose clients may change hands
 SWEEPS = 12  # over the full terminals' prices
+MOST_TABULATED = 200_000  # pairs of a site and a client, up to which all are worked out at once
 NO_ROOM = 1e4  # a parcel: what steers away from a shortfall that has no price
 
 
@@ -36,6 +37,26 @@ class Estimate(NamedTuple):
 class Tier:
     ids: list[str]  # of the choice's sites
     choice: Choice
+
+    @cached_property
+    def load(self) -> Array:
+        return self.choice.load
+
+    def unit_costs(self, sites: Index, clients: Index) -> Array:
+        """A parcel, by site and client. `NO_ROOM` beyond the limit on distance."""
+        if len(self.ids) * len(self.load) > MOST_TABULATED:
+            return self._worked_out(sites, clients)
+        return self._table[sites].take(clients, axis=1)
+
+    @cached_property
+    def _table(self) -> Array:
+        return self._worked_out(np.arange(len(self.ids)), np.arange(len(self.load)))
+
+    def _worked_out(self, sites: Index, clients: Index) -> Array:
+        choice, load = self.choice, self.load[clients]
+        unit = choice.serving(clients, sites[:, None]) / np.where(load > 0, load, 1)
+        gaps = geo.distance_matrix(choice.sites[sites], choice.clients[clients], choice.radius)
+        return np.where((gaps > choice.limit) & choice.limited[clients], NO_ROOM, unit)
 
 
 class Estimator:
@@ -60,12 +81,12 @@ class Estimator:
         """What closing those of the `toggled` sites that are open, and opening the rest, adds."""
         cost = short = 0.0
         for role in sorted({self.role[site] for site in toggled if site in self.role}):
-            choice = self.tiers[role].choice
+            choice, load = self.tiers[role].choice, self.tiers[role].load.sum()
             rows, _ = self._standing(role, opened)
             moved = np.array(sorted(self.row[s] for s in toggled if self.role.get(s) == role))
             after = np.setxor1d(rows, moved)
             if not len(rows) or not len(after):
-                short += choice.load.sum() * (1 if len(rows) else -1)
+                short += load * (1 if len(rows) else -1)
                 continue
             gaps = geo.distance_matrix(choice.sites[moved], choice.sites[rows], 1.0)
             ranked = rows[np.argsort(gaps, axis=1, kind="stable")]
@@ -76,7 +97,7 @@ class Estimator:
                 (-1, inner, rows),
             ]:
                 local = self._local(role, opened, tuple(inner), tuple(within), ring)
-                lacking = max(choice.load.sum() - choice.capacity[everywhere].sum(), 0)
+                lacking = max(load - choice.capacity[everywhere].sum(), 0)
                 cost, short = cost + sign * local.cost, short + sign * max(local.short, lacking)
         return Estimate(cost, short)
 
@@ -130,18 +151,13 @@ class Estimator:
         ring: tuple[int, ...],
     ) -> Estimate:
         """Of the clients of `owners`, served from `within` or, with no capacity, the `ring`."""
-        choice = self.tiers[role].choice
-        clients = np.flatnonzero(
-            np.isin(self._standing(role, opened)[1], owners) & (choice.load > 0)
-        )
-        sites, load = np.array(within + ring, np.intp), choice.load[clients]
-        unit = choice.serving(clients[:, None], sites) / load[:, None]
-        gaps = geo.distance_matrix(choice.clients[clients], choice.sites[sites], choice.radius)
-        far = (gaps > choice.limit) & choice.limited[clients, None]
-        lost = far.all(axis=1)
-        unit[far] = NO_ROOM
+        tier = self.tiers[role]
+        choice, home = tier.choice, self._standing(role, opened)[1]
+        clients = np.flatnonzero(np.isin(home, owners) & (tier.load > 0))
+        unit, load = tier.unit_costs(np.array(within + ring, np.intp), clients), tier.load[clients]
+        lost = (unit == NO_ROOM).all(axis=0)
         capacity = np.append(choice.capacity[list(within)], np.full(len(ring), np.inf))
-        served = _least_cost(unit[~lost], load[~lost], capacity)
+        served = _least_cost(unit.compress(~lost, axis=1), load[~lost], capacity)
         return Estimate(float(choice.fixed[list(within)].sum() + served), float(load[lost].sum()))
 
 
@@ -149,24 +165,26 @@ def _least_cost(unit: Array, load: Array, capacity: Array) -> float:
     """The transportation problem's value, by coordinate ascent on the prices of room.
 
     That is a lower bound, close where clients are small, in a hundredth of a solver's time.
+    `unit` is by site and client.
     """
     if not len(load):
         return 0.0
     capacity = capacity * max(load.sum() / capacity.sum(), 1)
-    prices = np.zeros(len(capacity))
-    for _ in range(SWEEPS if len(capacity) > 1 else 0):
-        priced = unit + prices
-        full = np.bincount(priced.argmin(axis=1), load, len(capacity)) > capacity
-        if not full.any():
-            break
+    prices, priced = np.zeros(len(capacity)), unit.copy()
+    for _ in range(SWEEPS if len(capacity) > 1 and capacity.min() < load.sum() else 0):
+        before = prices.copy()
+        full = np.bincount(priced.argmin(axis=0), load, len(capacity)) > capacity
         for site in np.flatnonzero(full):
-            priced[:, site] = np.inf
-            margin = priced.min(axis=1) - unit[:, site]
-            order = np.argsort(-margin, kind="stable")
-            last = min(np.searchsorted(np.cumsum(load[order]), capacity[site]), len(load) - 1)
-            prices[site] = max(margin[order[last]], 0)
-            priced[:, site] = unit[:, site] + prices[site]
-    return float(load @ (unit + prices).min(axis=1) - prices[prices > 0] @ capacity[prices > 0])
+            priced[site] = np.inf
+            margin = priced.min(axis=0) - unit[site]
+            drawn = np.flatnonzero(margin > 0)
+            drawn = drawn[np.argsort(-margin[drawn], kind="stable")]
+            last = np.searchsorted(np.cumsum(load[drawn]), capacity[site])
+            prices[site] = margin[drawn[last]] if last < len(drawn) else 0.0
+            priced[site] = unit[site] + prices[site]
+        if np.array_equal(prices, before):
+            break
+    return float(load @ priced.min(axis=0) - prices[prices > 0] @ capacity[prices > 0])
 
 
 def _tiers(instance: Instance, options: Options, base: OpenSites) -> dict[Role, Tier]:

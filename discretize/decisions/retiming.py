@@ -13,7 +13,9 @@ from .schedule import Ledger, Schedule
 Dates = dict[str, int]
 """New years for the changes of a few sites."""
 
-MOST_EXCHANGES = 300  # of any change for any other, beyond which only neighbours exchange
+# Exchanges of any change for any other, beyond which only neighbours exchange. Far sites compete
+# for a limited number of changes or of terminals, and otherwise hardly at all.
+MOST_EXCHANGES, MOST_WHEN_LIMITED = 40, 300
 SHARED = 2  # nearest standing sites, by which two changes count as bearing on each other
 
 
@@ -85,7 +87,11 @@ def retimings(ledger: Ledger, schedule: Schedule) -> Iterator[list[Dates]]:
     ends = options.today, schedule[-1]
     near = dict.fromkeys(step for end in ends for step in options.steps(end, options.movable))
     far = [frozenset(pair) for pair in product(dates, options.movable)]
-    for move in near | dict.fromkeys(far if len(far) <= MOST_EXCHANGES else ()):
+    settings = options.scenario.sites
+    limited = settings.max_changes is not None or settings.count.consolidation is not None
+    if len(far) > (MOST_WHEN_LIMITED if limited else MOST_EXCHANGES):
+        far = []
+    for move in near | dict.fromkeys(far):
         sites = sorted(move)
         ways = [dict.fromkeys(sites, year) for year in range(1, never + 1) if move in near]
         ways.append(dict(zip(sites, (dates.get(site, never) for site in sites[::-1]), strict=True)))

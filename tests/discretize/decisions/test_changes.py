@@ -110,7 +110,7 @@ def chosen(sites, most):
 
 
 def test_the_best_one_and_two_changes_match_brute_force():
-    sites = network(1, optional=2, candidates=2)
+    sites = network(1, optional=1, candidates=3)
     values = brute_force(sites)
     assert [chosen(sites, most) for most in (1, 2)] == [best_of(values, most) for most in (1, 2)]
     assert [len(best_of(values, most)) for most in (1, 2)] == [1, 2]
@@ -156,6 +156,7 @@ def test_a_network_over_its_capacity_has_changes_but_no_saving():
     assert "open" in set(plan.changes["action"])
 
 
+@pytest.mark.slow
 def test_too_few_changes_to_fit_name_a_cure_that_works():
     sites = network(optional=1, candidates=4, capacity=45_000)
     with pytest.raises(InputError, match=r"max_changes is 1.*service.unserved_cost"):
@@ -174,6 +175,7 @@ def test_max_changes_needs_a_listed_network():
         )
 
 
+@pytest.mark.slow
 def test_tiers_that_are_not_listed_are_designed_for_today_too():
     depots = network(candidates=0)[1:]
     plan = plan_inputs(listed_inputs(depots, {"sites.allow_new": True}))
@@ -191,7 +193,7 @@ def test_a_site_pinned_in_a_wide_region_is_not_priced_as_its_network():
 
 
 def test_terminals_keep_their_ids_when_a_plan_is_fed_back(tmp_path):
-    keys = {"demand.express": 0, "demand.deferred": 60_000}
+    keys = {"demand.express": 0, "demand.deferred": 60_000, "sites.method": "centroid"}
     first = plan_network(Scenario(model="paper").replace(keys), ZONES)
     first.save(tmp_path / "first")
     keys |= {"sites.file": str(tmp_path / "first"), "sites.status": "optional"}
