@@ -13,6 +13,7 @@ from ...data.travel.travel import Travel
 from .grid import COARSE, FINE, Grid, Paths, Places, simplified
 
 WIDEST, TALLEST = 2.7, 0.9  # the map's frame, as its width over its height
+SPECK = 0.03  # of the region's side: a lake or an island with a shorter shore is only clutter
 
 
 def base_map(corners: Places, travel: Travel, grid: Grid) -> dict[str, Any]:
@@ -21,7 +22,7 @@ def base_map(corners: Places, travel: Travel, grid: Grid) -> dict[str, Any]:
     roads = travel.main_roads()
     line = np.repeat(np.arange(len(roads)), [len(road) for road in roads])
     return {
-        "countries": grid.rings(countries.geometry, COARSE),
+        "countries": grid.rings(countries.geometry, COARSE, SPECK),
         "states": _state_lines(grid) if "US" in countries.index else [],
         "roads": simplified(grid.vectors(np.vstack([np.empty((0, 3)), *roads])), line, FINE),
     }

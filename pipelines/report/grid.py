@@ -31,8 +31,8 @@ class Grid:
         flat = self.projection.plane.flatten(points) * [self.scale, -self.scale]
         return np.asarray(np.rint(flat), np.int64)
 
-    def rings(self, polygons: Any, detail: int = FINE) -> list[Paths]:
-        """The rings of each polygon. Those too small to see are left out."""
+    def rings(self, polygons: Any, detail: int = FINE, least: float = 0) -> list[Paths]:
+        """Each polygon's rings that are longer than the `least` share of the region's side."""
         shapes = np.array(list(polygons), object)
         cut = (np.abs(shapely.bounds(shapes).reshape(-1, 4)[:, ::2]) == 180).any(axis=1)
         flat = np.empty(len(shapes), object)
@@ -43,7 +43,7 @@ class Grid:
         )
         parts, shape = shapely.get_parts(flat, return_index=True)
         rings, part = shapely.get_rings(parts, return_index=True)
-        seen = shapely.length(rings) > 4 * self.projection.size / detail
+        seen = shapely.length(rings) > least * self.projection.size
         xy, ring = shapely.get_coordinates(rings[seen], return_index=True)
         paths = simplified(np.rint(xy * self.scale).astype(np.int64), ring, detail)
         found: list[Paths] = [[] for _ in flat]

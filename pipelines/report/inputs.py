@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Mapping
+from functools import cache
 from operator import attrgetter
 from typing import Any, NamedTuple
 
@@ -24,16 +25,24 @@ class Setting(NamedTuple):
 
 def setting_rows(scenario: Scenario) -> list[Setting]:
     """Every key that has a value, as it is typed in a scenario file."""
-    defaults = Scenario(model=scenario.model, distance_unit=scenario.distance_unit)
     rows = []
-    for key, default, meaning in scenario_keys():
+    for key, usual, meaning in _defaults(scenario.model, scenario.distance_unit):
         value = attrgetter(key)(scenario)
-        usual = default if key in ("model", "distance_unit") else attrgetter(key)(defaults)
         if value is not None:
             rows.append(
                 Setting(key, _typed(value), "default" if value == usual else "set", meaning)
             )
     return rows
+
+
+@cache
+def _defaults(model: str, distance_unit: str) -> list[tuple[str, Any, str]]:
+    """Each key, with its default under this model and in this unit, and its meaning."""
+    defaults = Scenario(model=model, distance_unit=distance_unit)
+    return [
+        (key, plain if key in ("model", "distance_unit") else attrgetter(key)(defaults), meaning)
+        for key, plain, meaning in scenario_keys()
+    ]
 
 
 def scenario_text(scenario: Scenario) -> str:

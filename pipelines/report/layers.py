@@ -9,6 +9,7 @@ import pandas as pd
 import shapely
 
 from ...data.shapes import Shapes
+from ...data.terms import Index
 from ...discretize.network import Network, travel_of
 from ...validate.result import Validation
 from .base_map import base_map
@@ -84,7 +85,7 @@ def _territories(network: Network, grid: Grid) -> list[dict[str, Any]]:
     ]
 
 
-def _tints(shapes: Shapes) -> list[int]:
+def _tints(shapes: Shapes) -> Index:
     """A small number for each shape, unlike those of the shapes that touch it."""
     shape, other = shapely.STRtree(shapes).query(shapes, "intersects")
     touching = np.split(other, np.searchsorted(shape, np.arange(1, len(shapes))))
@@ -92,7 +93,7 @@ def _tints(shapes: Shapes) -> list[int]:
     for row in sorted(range(len(shapes)), key=lambda row: -len(touching[row])):
         taken = set(tints[touching[row]].tolist())
         tints[row] = next(tint for tint in count() if tint not in taken)
-    return list(tints)
+    return tints
 
 
 def _routes(validation: Validation, grid: Grid) -> dict[str, Any]:

@@ -7,6 +7,7 @@ from typing import Any
 
 from jinja2 import Environment, FunctionLoader, StrictUndefined
 from markupsafe import Markup
+from pydantic_core import to_json
 
 MISSING = "–"
 MINUS = "−"
@@ -72,5 +73,8 @@ def _environment() -> Environment:
     )
     environment.filters |= {f.__name__: f for f in (number, rough, compact, percent, signed)}
     environment.globals["inline"] = lambda name: Markup(_source(name))
-    environment.policies["json.dumps_kwargs"] = {"separators": (",", ":"), "allow_nan": False}
+    # Several times as fast as `json.dumps` on a map's many numbers. What is not finite is null.
+    environment.policies["json.dumps_function"] = lambda value, **_: to_json(
+        value, inf_nan_mode="null"
+    ).decode()
     return environment

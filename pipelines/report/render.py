@@ -20,7 +20,7 @@ from .layers import map_data, still_map
 from .page import render_page
 from .projection import Projection
 from .service import coverage, serving_costs, unreachable_zones, zone_costs
-from .terminals import closed_sites, records, terminal_records
+from .terminals import closed_sites, decision_rows, records, terminal_records
 from .timetable import lane_columns, waves
 from .transit import DAY_COLOURS, days_between, service_levels
 
@@ -62,7 +62,7 @@ def render_report(network: Network, validation: Validation | None) -> str:
         days=days_between(network),
         day_colours=DAY_COLOURS,
         advice=change_sentences(whole),
-        changes=records(network.changes),
+        changes=decision_rows(network.changes),
         full=full_sentence(network),
         unserved=unserved_sentence(network.unserved, scenario),
         marked={name: records(table) for name, table in marked.items()},

@@ -87,7 +87,7 @@ def _customer_distances(network: Network, pieces: pd.DataFrame) -> tuple[Array, 
     reach, area, customers = reach[sound], area[sound], customers[sound]
     to_centre = np.sqrt(np.maximum(reach**2 - MEAN_RADIUS**2 * area, 0))  # undoes geo.reach
     # A sunflower's seeds cover a disc evenly. Very many pieces are small, and need few each.
-    seeds = np.arange(int(np.clip(1e6 // max(len(area), 1), 1, DISC_POINTS))) + 0.5
+    seeds = np.arange(int(np.clip(2e5 // max(len(area), 1), 1, DISC_POINTS))) + 0.5
     disc = np.sqrt(seeds / len(seeds) / np.pi) * np.exp(1j * seeds * np.pi * (3 - np.sqrt(5)))
     distances = circuity * np.abs(to_centre[:, None] + np.sqrt(area)[:, None] * disc)
     return distances.ravel(), np.repeat(customers / len(seeds), len(seeds))

@@ -66,10 +66,9 @@ def _cells(xy: Array) -> Any:
 def _figures(values: pd.Series, sums: pd.DataFrame) -> dict[str, Any]:
     """Values to three digits, and class breaks that span both the land and the parcels."""
     known = np.isfinite(values)
-    rounded = [
-        float(f"{value:.3g}") if ok else None for value, ok in zip(values, known, strict=True)
-    ]
     usable = known & (values > 0)
+    power = 10.0 ** (2 - np.floor(np.log10(values.where(usable, 1.0))))
+    rounded = ((values * power).round() / power).round(12).tolist()
     if not usable.any():
         return {"values": rounded, "breaks": []}
     spans = [

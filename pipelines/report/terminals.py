@@ -6,12 +6,15 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+from pydantic_core import from_json
 
 from ...data.terms import KINDS
 from ...discretize.decisions.open_sites import FULL
 from ...discretize.network import Network
 from .page import rough
 from .words import frequency
+
+DECISION = ["action", "worth", "move", "move_worth"]
 
 Calls = defaultdict[tuple[str, str, str], float]
 """Loaded vehicles a day, by terminal, vehicle, and "in" or "out"."""
@@ -33,7 +36,7 @@ def terminal_records(network: Network) -> list[dict[str, Any]]:
     )
     if len(changes := network.changes):
         decided = changes.drop_duplicates("id").set_index("id")
-        table = table.join(decided[["action", "worth"]], on="id")
+        table = table.join(decided.reindex(columns=DECISION), on="id")
     found = records(table)
     calls = _calls(network.tours)
     tours = network.vans.groupby(["terminal", "side"])["tours"].sum().to_dict()
@@ -44,9 +47,22 @@ def terminal_records(network: Network) -> list[dict[str, Any]]:
 
 def closed_sites(network: Network) -> pd.DataFrame:
     """The listed sites that close, where the map can place them."""
-    sites = network.changes.reindex(columns=["id", "name", "kind", "action", "worth", "lat", "lon"])
+    sites = network.changes.reindex(columns=["id", "name", "kind", "lat", "lon", *DECISION])
     placed = np.isfinite(sites[["lat", "lon"]].astype(float)).all(axis=1)
     return sites[(sites["action"] == "close") & sites["kind"].isin(KINDS) & placed]
+
+
+def decision_rows(changes: pd.DataFrame) -> list[dict[str, Any]]:
+    """The changes, with both sites of a move as one row: the old, and the new as its `to`.
+
+    Either half of a move alone has a worth that would mislead."""
+    rows = {row["id"]: row for row in records(changes)}
+    for row in list(rows.values()):
+        if row["action"] == "close" and (new := rows.pop(row.get("move"), None)):
+            once = (row["one_off_cost"] or 0) + (new["one_off_cost"] or 0)
+            row |= {"action": "move", "to": new, "worth": row["move_worth"], "one_off_cost": once}
+            row |= {"late_worth": None, "basis": row["basis"].replace("needed", "priced")}
+    return list(rows.values())
 
 
 def records(table: pd.DataFrame) -> list[dict[str, Any]]:
@@ -86,11 +102,11 @@ def _calls(tours: pd.DataFrame) -> Calls:
     """A vehicle counts as "in" where it unloads and "out" where it loads."""
     calls: Calls = defaultdict(float)
     loaded = tours[tours["level"] != "empty"]
-    runs = loaded.groupby(["path", "side", "vehicle"], sort=False)["per_day"].sum()
-    for (text, side, vehicle), per_day in runs.items():
+    columns = (loaded[name].tolist() for name in ("path", "side", "vehicle", "per_day"))
+    for text, side, vehicle, per_day in zip(*columns, strict=True):
         try:
-            path = json.loads(text)
-        except ValueError:  # the audit names the damage
+            path = from_json(text)
+        except (TypeError, ValueError):  # the audit names the damage
             continue
         loading = 1 if side == "delivery" else len(path) - 1
         for position, terminal in enumerate(path):

@@ -1,5 +1,6 @@
 """When the lanes run: each lane's local times, and the waves in which each leg leaves."""
 
+import re
 from dataclasses import dataclass
 from typing import Any
 
@@ -8,6 +9,7 @@ import pandas as pd
 
 from ...data.terms import Array
 from ...discretize.network import Network
+from ...discretize.operations.stations import hour_of_day
 from ...discretize.operations.tables import clock_face
 from .service import weighted_quantiles
 from .words import frequency
@@ -23,6 +25,7 @@ LEGS = {
     ("breakbulk", "breakbulk"): "Between breakbulks",
     ("breakbulk", "consolidation"): "Breakbulk to terminal",
 }
+TIME = re.compile(r"\d\d:\d\d")
 MOST = (0.1, 0.9)  # the shares of a leg's parcels between which its times are given
 
 
@@ -64,28 +67,30 @@ def waves(network: Network) -> list[Wave]:
     kind, lanes = network.terminals.set_index("id")["kind"], network.lanes
     lanes = lanes[(lanes["departures"] > 0) & (lanes["parcels"] > 0)]
     keys = [lanes["source"].map(kind), lanes["target"].map(kind), lanes["vehicle"]]
+    parcels, departures = (lanes[name].to_numpy() for name in ("parcels", "departures"))
+    times = _hours(lanes["departs"]), _hours(lanes["arrives"])
     order, found = {ends: place for place, ends in enumerate(LEGS)}, []
-    for (source, target, vehicle), leg in sorted(
-        lanes.groupby(keys), key=lambda group: order.get(group[0][:2], len(order))
+    for (source, target, vehicle), rows in sorted(
+        lanes.groupby(keys).indices.items(), key=lambda leg: order.get(leg[0][:2], len(order))
     ):
-        name = LEGS.get((source, target), f"{source} to {target}".capitalize())
-        name = name.replace("Consolidation", "Terminal").replace("consolidation", "terminal")
-        typical = frequency(leg["departures"].quantile(0.5, "lower"), vehicle)
-        times = (_span(_hours(leg[when]), leg["parcels"]) for when in ("departs", "arrives"))
-        found.append(Wave(name, len(leg), typical, *times))
+        name = LEGS.get((source, target), f"{source} to {target}")
+        name = name.replace("consolidation", "terminal").capitalize()
+        typical = frequency(np.quantile(departures[rows], 0.5, method="lower"), vehicle)
+        leaves, arrives = (_span(hours[rows], parcels[rows]) for hours in times)
+        found.append(Wave(name, len(rows), typical, leaves, arrives))
     return found
 
 
 def _hours(times: pd.Series) -> Array:
     """After midnight. Not a number where a damaged plan holds something else than a time."""
     codes, distinct = pd.factorize(times)
-    parts = pd.Series(distinct, dtype="str").str.extract(r"^(\d\d):(\d\d)$").to_numpy(float)
-    return np.asarray(np.append(parts @ [1, 1 / 60], np.nan)[codes])
+    hours = [hour_of_day(time) if TIME.fullmatch(time) else np.nan for time in distinct.tolist()]
+    return np.asarray(np.append(hours, np.nan)[codes])
 
 
-def _span(hours: Array, parcels: pd.Series) -> str:
+def _span(hours: Array, parcels: Array) -> str:
     """Such as "22:10 to 01:30". The day is taken to begin after the longest lull."""
-    hours, weights = hours[np.isfinite(hours)], parcels.to_numpy()[np.isfinite(hours)]
+    hours, weights = hours[np.isfinite(hours)], parcels[np.isfinite(hours)]
     if not len(hours):
         return ""
     starts = np.unique(hours)

@@ -4,7 +4,7 @@ const { routes } = report.map;
 const SEA = "#e3ecf3";
 const TINTS = ["#f8efdf", "#e6f1e3", "#f0e9f3", "#f4f3dc", "#f8e7e4", "#ebebe8", "#e0f1ec"]; // these only tell neighbours apart
 const BORDERS = { consolidation: "#ffffff", express: "#56b4e9", airport: "#0072b280", breakbulk: "#d55e0040" };
-const LANE_COLOURS = { long_haul_ground: "#8c6a52", access_ground: "#e07b2e", access_air: "#2b87bd" }; // drawn in this order
+const LANE_COLOURS = { long_haul_ground: "#9a7b66", access_ground: "#e07b2e", access_air: "#2b87bd" }; // drawn in this order
 const FLIGHT = "#0072b24d", ROAD = "#66758450", FAR_ROAD = "#8794a128", CROSSING = "#17507a";
 const [DELIVERY, PICKUP, EMPTY] = ["#009e73", "#e69f00", "#aa4f8a"];
 
@@ -92,7 +92,11 @@ class Painter {
   }
 
   traffic(paths, colour, width) {
-    for (const [parcels, path] of paths) Object.assign(this.context, { strokeStyle: colour, lineWidth: width(parcels) * this.pixel }).stroke(path);
+    for (const [parcels, path] of paths) {
+      const globalAlpha = Math.min(1, width(parcels) / 1.6); // the many thin lines recede
+      Object.assign(this.context, { strokeStyle: colour, lineWidth: width(parcels) * this.pixel, globalAlpha }).stroke(path);
+    }
+    this.context.globalAlpha = 1;
   }
 
   /** Lines between pairs of points. A bend makes each an arc that bows northward. */
@@ -150,11 +154,12 @@ function drawMovements(paint, on) {
 /** Each hides the solid line of the lanes that take it. */
 function drawCrossings(paint) {
   const { context, pixel } = paint;
+  const seen = crossings.filter(({ points: [a, b] }) => Math.hypot(a.x - b.x, a.y - b.y) > 4 * pixel);
   context.save();
   context.lineCap = "butt";
-  paint.lines(crossings, SEA, () => 4.5);
+  paint.lines(seen, SEA, () => 4.5);
   context.setLineDash([3 * pixel, 2.5 * pixel]);
-  paint.lines(crossings, CROSSING, () => 1.6);
+  paint.lines(seen, CROSSING, () => 1.6);
   context.restore();
 }
 
@@ -187,7 +192,7 @@ function drawEmpties(paint) {
 function drawSelection(paint, terminal, ends = ["source", "target"]) {
   if (terminal.territory) paint.stroke([terminal.territory], "#17232f", 1.3);
   const own = lanes.filter((lane) => ends.some((end) => lane[end] === terminal));
-  paint.traffic(traffic(own), "#17232f", (parcels) => Math.min(laneWidth(parcels), 3.5) + 0.6);
+  paint.traffic(traffic(own), "#17232f", (parcels) => Math.min(laneWidth(parcels), 3.5) + 0.8);
   paint.lines(flown(own), report.colours.airport, (perDay) => vehicleWidth(perDay) + 0.6, 0.14);
 }
 

@@ -109,9 +109,11 @@ function terminalFacts(terminal) {
 }
 
 function terminalDetails(terminal) {
-  const worth = typeof terminal.worth === "number" ? `, worth ${whole(terminal.worth)} ${money} a day` : "";
+  const { otherHalf } = terminal, amount = otherHalf ? terminal.move_worth : terminal.worth;
+  const worth = typeof amount === "number" ? `, worth ${whole(amount)} ${money} a day` : "";
+  const decision = otherHalf && `Move ${terminal.action === "close" ? "to" : "here from"} ${otherHalf.name}`;
   const rows = [
-    terminal.action && ["Decision", capital(terminal.action) + worth],
+    terminal.action && ["Decision", (decision ?? capital(terminal.action)) + worth],
     ...(terminal.action === "close" ? [] : terminalFacts(terminal)),
   ];
   return [

@@ -59,6 +59,8 @@ for (const terminal of terminals) {
   }
 }
 
+for (const site of allSites) if (site.move) site.otherHalf = allSites.find((other) => other.id === site.move);
+
 const lanes = report.lanes.source.map((_, row) => {
   const lane = Object.fromEntries(Object.entries(report.lanes).map(([name, column]) => [name, column[row]]));
   return { ...lane, source: terminals[lane.source], target: terminals[lane.target], way: report.map.ways[report.map.way[row]] ?? [] };

@@ -16,10 +16,18 @@ def test_every_decision_is_listed_with_its_worth_and_names_stay_text():
     text, worth = visible_text(page), plan.changes.set_index("id")["worth"]
     assert "<b>Latina" not in page
     assert text.index("Close <b>Latina</b>. Open Florence.") < text.index("Not yet validated")
-    assert f"Close <b>Latina</b> Consolidation terminal L {worth['L']:,.0f} 1,000,000" in text
-    assert f"Open Florence Consolidation terminal F {worth['F']:,.0f} 2,000,000" in text
-    assert f"Keep Rome Consolidation terminal R, listed as fixed {worth['R']:,.0f}" in text
+    assert f"Close <b>Latina</b> L {worth['L']:,.0f} 1,000,000" in text
+    assert f"Open Florence F {worth['F']:,.0f} 2,000,000" in text
+    assert f"Keep Rome R, fixed {worth['R']:,.0f}" in text
     assert [site["id"] for site in embedded(page)["marked"]["closed"]] == ["L"]
+
+
+def test_a_move_is_one_decision_with_one_worth():
+    other = island().changes["id"].map({"L": "F", "F": "L"})
+    changes = island().changes.assign(move=other, move_worth=other.notna() * 1234.0)
+    text = text_of(replace(island(), changes=changes))
+    assert "Move <b>Latina</b> to Florence L to F 1,234 3,000,000" in text
+    assert "Open Florence" not in text
 
 
 def test_the_saving_is_given_by_day_and_year_with_payback_and_present_value():
