@@ -103,8 +103,9 @@ def _children(
     system: System, densities: Densities, kind: str, count: float | None, best_factor: Search
 ) -> Array:
     def cost(density: Array) -> Array:
-        trucks = (access(system, up, density, densities[up]).total for up in system.parents)
-        return np.asarray(sum(trucks, local(system, density).total))
+        # Lateness is left to the airports: a search that cured it by fewer children would stick.
+        trucks = (access(system, up, density, densities[up]).cost for up in system.parents)
+        return np.asarray(sum(trucks, local(system, density).cost))
 
     start = densities[kind]
     factor = best_factor(lambda f: cost(_bounded(system, kind, start * f)), len(start))

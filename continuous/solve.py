@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -56,10 +57,9 @@ def solve_densities(inputs: Inputs) -> Design:
         haul=group_mean(cells.mean_distance(), zones["deferred_pickups"].to_numpy(), labels),
     )
     without, count = _kinds_ruled_out(inputs), max(len(hubs), scenario.sites.count.hub or 1)
-    systems = [
-        replace(one, travel=inputs.travel, without=without, hubs=count, hub_places=hub_places)
-        for one in systems
-    ]
+    given = bool(inputs.hubs) or bool((inputs.sites["kind"] == "hub").any())
+    air: dict[str, Any] = {"hubs": count, "hub_places": hub_places, "hubs_given": given}
+    systems = [replace(one, travel=inputs.travel, without=without, **air) for one in systems]
     blur = Blur(points * scenario.earth_radius, area, zones[PARCELS].to_numpy().T)
     solved = solve_systems(
         systems, _fixed_counts(inputs), Surroundings(blur, cells) if refine else None

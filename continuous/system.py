@@ -55,6 +55,7 @@ class Waves(NamedTuple):
     slack: Array  # by side and way: hours for the drive from or to the airport
     by_road: Array  # the share for which trailers take the place of flights
     pace: float  # of trucks: hours for a unit of straight-line distance
+    price: float  # a day, of the lateness or the further airports that short slack causes
 
 
 @dataclass(frozen=True)
@@ -82,6 +83,7 @@ class System:
     """The kinds of parent that it does without."""
     hubs: int = 1
     hub_places: Array = field(default_factory=lambda: np.zeros((0, 3)))
+    hubs_given: bool = False
     waves: Waves | None = None
 
     @property
@@ -175,8 +177,12 @@ class Block:
     lateness: Array | float = 0.0  # its cost, which steers the densities and is no component
 
     @property
+    def cost(self) -> Array:
+        return np.asarray(sum(self.costs.values()))
+
+    @property
     def total(self) -> Array:
-        return np.asarray(sum(self.costs.values(), self.lateness))
+        return self.cost + self.lateness
 
 
 def bits(classes: Array | float) -> Array:

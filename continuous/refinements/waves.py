@@ -7,7 +7,8 @@ a time T, and so leaves a place
     due − T − sorts − flight      hours to take its deliveries from there
 
 In a round territory whose edge is R hours from its airport, a slack s leaves 1 − (s/R)² of the
-parcels late. So more airports pay where the slack is short, and tours have few stops there.
+parcels late, unless there are (R/s)² times as many airports. The cheaper of the two is the price of
+that slack, by which the waves and the hubs are chosen.
 """
 
 from dataclasses import replace
@@ -17,92 +18,119 @@ import numpy as np
 from ...data import geo
 from ...data.scenario.service import hour_of_day
 from ...data.scenario.sites import MOST_HUBS
-from ...data.terms import Array
-from ...data.travel.travel import Travel
+from ...data.terms import Array, Index
+from ...data.travel.travel import Legs, Travel
 from ..hauls import Cells
-from ..system import Densities, System, Waves, access, late_share, long_haul
-from ..tours import TINY
+from ..system import Densities, System, Waves, late_share, long_haul
+from ..tours import TINY, driving_cost
 
-CANDIDATES = 16  # places tried for a further hub
+POWERS = (2, 4, 8)  # of the distance, whose centres are tried for the main hub
+CANDIDATES = 12  # places tried for a further hub
 TIMES = 96  # tried for a wave
 
 
 def with_best_hubs(system: System, densities: Densities, cells: Cells, travel: Travel) -> System:
-    """Hubs are added to the first ones up to the count, or for as long as another pays."""
-    sites, flown = system.scenario.sites, _flown(system, cells)
-    free = sites.count.hub is None and sites.hub == "auto" and sites.allow_new
+    """The main hub where it costs least, then more: up to the count, or while another pays."""
+    sites, flown, airports = system.scenario.sites, _flown(system, cells), densities["airport"]
     weights = flown.sum(axis=0) + flown.sum(axis=1) + TINY
+
+    def best_of(options: list[Array]) -> tuple[float, System]:
+        systems = [with_waves(system, densities, cells, travel, hubs) for hubs in options]
+        flights = [long_haul(s, "airport", airports, s.count("airport", airports)) for s in systems]
+        costs = [
+            block.total @ one.area + (one.waves.price if one.waves else 0)
+            for one, block in zip(systems, flights, strict=True)
+        ]
+        return min(costs), systems[int(np.argmin(costs))]
+
+    centres = [cells.points[[(weights @ cells.reach**power).argmin()]] for power in POWERS]
+    cost, best = best_of([system.hub_places, *centres * (not system.hubs_given)])
+    free = sites.count.hub is None and sites.hub == "auto" and sites.allow_new
     places = geo.centres(cells.points, weights, geo.equal_groups(cells.points, weights, CANDIDATES))
-
-    def cost(one: System) -> float:
-        airports = densities["airport"]
-        trucks = access(one, "airport", densities["consolidation"], airports)
-        flights = long_haul(one, "airport", airports, one.count("airport", airports))
-        return float((trucks.total + flights.total) @ one.area)
-
-    best = with_waves(system, densities, cells, travel, system.hub_places)
     while len(best.hub_places) < (MOST_HUBS if free else system.hubs):
-        more = (np.vstack([best.hub_places, place]) for place in places)
-        other = min((with_waves(system, densities, cells, travel, hubs) for hubs in more), key=cost)
-        if len(best.hub_places) >= system.hubs and cost(other) >= cost(best):
+        lower, other = best_of([np.vstack([best.hub_places, place]) for place in places])
+        if len(best.hub_places) >= system.hubs and lower >= cost:
             break
-        best = other
+        cost, best = lower, other
     return best
 
 
 def with_waves(
     system: System, densities: Densities, cells: Cells, travel: Travel, hubs: Array
 ) -> System:
-    """The system with hubs at these places, each with the wave that leaves the fewest late."""
+    """The system with hubs at these places, the main one first, and each with its best wave."""
     scenario, flown, zone = system.scenario, _flown(system, cells), cells.of_zone
-    rules, vehicles = scenario.timetable, scenario.vehicles
     away = geo.distance_matrix(cells.points, hubs, cells.radius)
-    main, home = int(((flown + flown.T).sum(axis=1) @ away).argmin()), away.argmin(axis=1)
-    hub = np.array([np.full_like(home, main), home])  # by way and cell
-    at_home = flown * ((home[:, None] == home) & (home != main))
-    parcels = np.array(
-        [[way.sum(axis=side) for way in (flown - at_home, at_home)] for side in (0, 1)]
-    )
-
+    home = away.argmin(axis=1)
+    hub = np.array([0 * home, home])  # by way and cell
+    at_home = flown * ((home[:, None] == home) & (home > 0))
+    parcels = np.array([[one.sum(side) for one in (flown - at_home, at_home)] for side in (0, 1)])
     distance = away[np.arange(len(home)), hub]
-    flight, road = (
-        travel.typical(distance, name).hours + getattr(vehicles, name).stop_minutes / 60
-        for name in ("aircraft", "trailer")
+    flight, road = (travel.typical(distance, name) for name in ("aircraft", "trailer"))
+    slack, edge, price, pace = _slack(
+        system, densities["airport"], cells, travel, hub, flight, parcels
     )
-    fixed = flight + rules.sort_hours.airport + vehicles.truck.stop_minutes / 60
-    earliest = hour_of_day(rules.ready) - cells.utc_offset + fixed
-    due = 24 * rules.express_days + hour_of_day(rules.due) - cells.utc_offset
-    latest = due - fixed - rules.sort_hours.hub
 
-    weights = system.parcels("airport") * system.area + TINY
-    reach = system.reach("airport", densities["airport"])
+    share = (parcels.sum(axis=0) + np.array([[TINY], [0]])) / (parcels.sum(axis=(0, 1)) + TINY)
+    stops = (scenario.vehicles.trailer.stop_minutes - scenario.vehicles.aircraft.stop_minutes) / 60
+    by_road = road.hours - flight.hours + stops <= slack.min(axis=0) - edge
+    trucked = (share * by_road).sum(axis=0) * scenario.paths.shortcuts
+    to_hub = geo.distance(cells.zone_points, hubs[hub[:, zone]], cells.radius)
+    return replace(
+        system,
+        to_hub=(share[:, zone] * geo.reach(to_hub, cells.zone_area)).sum(axis=0),
+        hubs=max(system.hubs, len(hubs)),
+        hub_places=hubs,
+        waves=Waves(share[:, zone], slack[..., zone], trucked[zone], pace, price),
+    )
+
+
+def _slack(
+    system: System,
+    airports: Array,
+    cells: Cells,
+    travel: Travel,
+    hub: Index,
+    flight: Legs,
+    parcels: Array,
+) -> tuple[Array, Array, float, float]:
+    """The slack by side, way and cell; each cell's R; the price of it all; and the trucks' pace."""
+    scenario = system.scenario
+    rules, aircraft = scenario.timetable, scenario.vehicles.aircraft
+    stops = (aircraft.stop_minutes + scenario.vehicles.truck.stop_minutes) / 60
+    under_way = flight.hours + rules.sort_hours.airport + stops
+    earliest = hour_of_day(rules.ready) - cells.utc_offset + under_way
+    due = 24 * rules.express_days + hour_of_day(rules.due) - cells.utc_offset
+    latest = due - under_way - rules.sort_hours.hub
+
+    weights, reach = (
+        system.parcels("airport") * system.area + TINY,
+        system.reach("airport", airports),
+    )
     usual = np.array(np.average(reach, weights=weights))
     pace = float(travel.typical(usual, "truck").hours / usual)
     edge = (
         1.5 * pace * (cells.total(weights * reach) + TINY * usual) / (cells.total(weights) + TINY)
     )
-    waves = np.zeros(len(hubs))
-    times = np.linspace(*sorted([earliest.min(), latest.max()]), TIMES)[:, None, None]
-    late = parcels[0] * late_share(latest - times, edge) + parcels[1] * late_share(
-        times - earliest, edge
+    # An airport costs its rent, and half an aircraft's load on each side.
+    each = (
+        scenario.terminals.airport.fixed_cost
+        + driving_cost(aircraft, flight)
+        + aircraft.cost_per_stop
     )
-    for number in range(len(hubs)):
-        missed = (late * (hub == number)).sum(axis=(1, 2))
-        waves[number] = np.median(times.ravel()[missed <= missed.min() * (1 + 1e-9)])
-    slack = np.array([latest - waves[hub], waves[hub] - earliest])
+    standing = each * cells.total(system.own("airport", airports) * system.area)
 
-    share = (parcels.sum(axis=0) + np.array([[TINY], [0]])) / (parcels.sum(axis=(0, 1)) + TINY)
-    by_road = (road - flight <= slack.min(axis=0) - edge) * scenario.paths.shortcuts
-    to_hub = geo.reach(
-        geo.distance(cells.zone_points, hubs[hub[:, zone]], cells.radius), cells.zone_area
-    )
-    return replace(
-        system,
-        to_hub=(share[:, zone] * to_hub).sum(axis=0),
-        hubs=max(system.hubs, len(hubs)),
-        hub_places=hubs,
-        waves=Waves(share[:, zone], slack[..., zone], (share * by_road).sum(axis=0)[zone], pace),
-    )
+    times = np.linspace(*sorted([earliest.min(), latest.max()]), TIMES)[:, None, None]
+    slack = np.array([latest - times, times - earliest])
+    late = parcels[:, None] * late_share(slack, edge) * (rules.late_cost or TINY)
+    cure = standing * (np.maximum(edge / np.maximum(slack, 1e-9), 1) ** 2 - 1)
+    prices = np.minimum(late, np.where(slack > 0, cure, np.inf)).sum(axis=0)
+    waves, price = np.zeros(hub.max() + 1), 0.0
+    for number in range(len(waves)):
+        own = (prices * (hub == number)).sum(axis=(1, 2))
+        waves[number] = np.median(times.ravel()[own <= own.min() * (1 + 1e-9)])
+        price += own.min()
+    return np.array([latest - waves[hub], waves[hub] - earliest]), edge, price, pace
 
 
 def _flown(system: System, cells: Cells) -> Array:
