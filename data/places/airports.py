@@ -21,6 +21,7 @@ from ..files.vocabulary import AIRPORTS
 from ..geo import unit_vectors
 from ..journal import Journal
 from ..scenario.settings import EARTH_RADIUS_KM, Scenario
+from ..scenario.sites import AIRPORT_RULES
 from ..shapes import to_plane
 from ..terms import Array, Index, Mask
 from ..wording import some
@@ -51,9 +52,11 @@ def airports_for(
 ) -> pd.DataFrame | None:
     """The airports that `sites.airports` allows. None if one may stand anywhere."""
     choice = scenario.sites.airports.strip().lower()
-    if choice in ("cargo", "real"):
-        return _bundled_airports(zones, service_area, journal, cargo=choice == "cargo")[COLUMNS]
-    return None if choice == "anywhere" else read_airports(scenario, journal)
+    if choice not in AIRPORT_RULES:
+        return read_airports(scenario, journal)
+    if choice == "anywhere":
+        return None
+    return _bundled_airports(zones, service_area, journal, cargo=choice == "cargo")[COLUMNS]
 
 
 def takes_freighters(airports: pd.DataFrame) -> Mask:
@@ -181,12 +184,17 @@ def read_airports(scenario: Scenario, journal: Journal) -> pd.DataFrame:
     return airports.reset_index(drop=True)
 
 
+def is_named(hub: object) -> bool:
+    """Whether `sites.hub` says where the hubs stand."""
+    return not (isinstance(hub, str) and hub.strip().lower() == "auto")
+
+
 def find_hubs(
     hub: str | tuple[float, float] | tuple[str, ...], airports: pd.DataFrame | None
 ) -> tuple[tuple[str, float, float], ...]:
     """Name, latitude and longitude of each hub in `sites.hub`; none if cost is to decide."""
     if isinstance(hub, str):
-        return () if hub.strip().lower() == "auto" else (_named_hub(hub, airports),)
+        return (_named_hub(hub, airports),) if is_named(hub) else ()
     if isinstance(hub[0], str):
         return tuple(dict.fromkeys(_named_hub(str(code), airports) for code in hub))
     return (("Hub", hub[0], float(hub[1])),)

@@ -8,6 +8,7 @@ from ..limits import MOST_TERMINALS
 from .section import ANY_CASE, Count, Label, Positive, Section
 
 PAPER = {"sites": {"airports": "real", "count": {"hub": 1}}}
+AIRPORT_RULES = ("cargo", "real", "anywhere")  # the values of `sites.airports` that name no file
 MOST_HUBS = 20
 WHOLE = get_args(Count)[1]  # refuses true and false
 

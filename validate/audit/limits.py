@@ -3,9 +3,17 @@
 import numpy as np
 import pandas as pd
 
-from ...data.terms import KIND_NETWORK, SERVICES
-from ...data.wording import counted, some
+from ...data.places.airports import find_hubs, is_named
+from ...data.scenario.sites import AIRPORT_RULES
+from ...data.terms import KIND_NETWORK, KINDS, SERVICES
+from ...data.wording import counted
 from ...discretize.network import Network
+from ...discretize.siting.instance import SAME_PLACE
+from ...discretize.siting.parent_roles import (
+    asked_count,
+    clock_judges_remote,
+    express_may_use_breakbulks,
+)
 from .findings import (
     ABSOLUTE,
     Findings,
@@ -27,18 +35,20 @@ def airport_radius(found: Findings, network: Network) -> str:
     airports = terminals.loc[flying["airport"]]
     away = pd.Series(apart(lon_lat(flying), lon_lat(airports), scenario), flying.index)
     away = away[~(away <= radius + rounding(scenario))]
-    admissions = " ".join(warning for warning in network.warnings if "airport_radius" in warning)
-    admitted = np.array([some([terminal]) in admissions for terminal in away.index], bool)
-    # A long list is cut short, and then its count must be right.
-    admitted |= (
-        "…" in admissions and f" {counted(len(away), 'consolidation terminal')}" in admissions
-    )
+    remote = terminals["remote"][away.index] == 1
     what = f"Terminals beyond service.airport_radius, in {unit}"
-    found.at_most(f"{what}, of which the plan says nothing", away[~admitted], radius)
-    found.at_most(f"{what}, as the plan warns", away[admitted], radius, warn=True)
+    found.at_most(f"{what}, of which the plan says nothing", away[~remote], radius)
+    # Where lateness has a price, thin country is served from afar in every large plan.
+    if not clock_judges_remote(scenario):
+        found.at_most(f"{what}, as the plan warns", away[remote], radius, warn=True)
     if flying.empty:
         return "No terminal needs an airport."
-    return f"Every terminal lies within {radius:,.4g} {unit} of its airport."
+    if away.empty:
+        return f"Every terminal with an airport lies within {radius:,.4g} {unit} of it."
+    return (
+        f"The plan marks {counted(len(away), 'terminal')} as remote, up to {away.max():,.0f} "
+        f"{unit} from an airport. The others lie within {radius:,.4g} {unit} of theirs."
+    )
 
 
 def capacities(found: Findings, network: Network) -> str:
@@ -104,14 +114,38 @@ def sites(found: Findings, network: Network) -> str:
     what = "Listed sites with more capacity than the list gives"
     found.at_most(what, capacity, listed["capacity"][capacity.index])
     if not scenario.sites.allow_new:
-        named_hub = (terminals["kind"] == "hub") & (scenario.sites.hub != "auto")
+        named_hub = (terminals["kind"] == "hub") & is_named(scenario.sites.hub)
         new = (terminals["status"] == "new") & ~named_hub
         found.none("New terminals, though sites.allow_new is false", new)
-    counts = terminals["kind"].value_counts()
-    asked = pd.Series(scenario.sites.count.model_dump(), dtype=float).dropna()
-    asked = asked[asked.index.isin(counts.index)]  # a service without demand has no terminals
-    found.equal("Terminals against sites.count", counts[asked.index], asked)
+    _keep_counts(found, network)
+    _keep_named_hubs(found, network)
     return f"The plan keeps {counted(int(fixed.sum()), 'fixed site')}, and any count that is set."
+
+
+def _keep_counts(found: Findings, network: Network) -> None:
+    scenario = network.scenario
+    express, deferred = (network.zones[service].sum() > 0 for service in SERVICES)
+    sorts = deferred or express_may_use_breakbulks(scenario)
+    used = {"consolidation": True, "airport": express, "breakbulk": sorts, "hub": express}
+    # A kind that no parcel could use has no terminals, whatever its count.
+    asked = pd.Series({k: asked_count(scenario, k) for k in KINDS if used[k]}, dtype=float).dropna()
+    built = network.terminals["kind"].value_counts().reindex(asked.index, fill_value=0)
+    found.equal("Terminals against sites.count", built, asked)
+
+
+def _keep_named_hubs(found: Findings, network: Network) -> None:
+    scenario, settings = network.scenario, network.scenario.sites
+    if not is_named(settings.hub) or not network.zones["express"].sum() > 0:
+        return
+    hubs = lon_lat(network.terminals[network.terminals["kind"] == "hub"])
+    if not len(hubs):
+        found.faults.append("sites.hub names a hub, and the plan has none.")
+    # The plan does not keep the user's own table of airports, whose codes may be any.
+    elif settings.airports.strip().lower() in AIRPORT_RULES:
+        for name, lat, lon in find_hubs(settings.hub, None):
+            away = apart(hubs, np.broadcast_to([lon, lat], hubs.shape), scenario).min()
+            if not away <= SAME_PLACE * scenario.earth_radius + rounding(scenario):
+                found.faults.append(f'sites.hub names "{name}", and no hub stands there.')
 
 
 def _have_demand(listed: pd.DataFrame, network: Network) -> pd.Series:
