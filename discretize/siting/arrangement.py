@@ -27,6 +27,11 @@ class Arrangement:
     largest: float  # parcels a day that a consolidation terminal may have, for its parents' sake
     air: AirCosts | None = None  # the stand-in under which the airports were last linked
 
+    @property
+    def terminals(self) -> int:
+        """The number of consolidation terminals."""
+        return sum(len(placed.sites) for placed in self.consolidation.values())
+
 
 def child_network(instance: Instance, kind: str) -> str:
     """The network of the consolidation terminals that airports, or breakbulks, serve."""

@@ -114,8 +114,7 @@ def _arrange(instance: Instance, counts: dict[str, int | None], largest: float) 
         consolidation[network] = settle(instance, tier, _snapped(tier, centres, shunned))
     standing = _with_air(instance, Arrangement(consolidation, {}, None, largest))
 
-    terminals = sum(len(placed.sites) for placed in consolidation.values())
-    deferred = inputs.zones["deferred"].sum() > 0
+    terminals, deferred = standing.terminals, inputs.zones["deferred"].sum() > 0
     if can_stand(inputs, listed, "breakbulk"):
         if deferred or not may_lack_breakbulks(inputs, listed, terminals):
             return with_first_breakbulks(instance, standing)
@@ -180,7 +179,8 @@ def _centres(instance: Instance, tier: TierChoice, load: Array) -> Array:
         count = min(max(min(round(deserved.sum()), most), fewest_sites(choice)), len(choice.sites))
     weights = deserved if tier.role[0] == "airport" else load  # airports are there to cover ground
     pinned = choice.sites[choice.kept]
-    centres = centroid_sites(instance.points, deserved, weights, count, pinned)
+    rough = instance.inputs.scenario.sites.method != "centroid"  # the search moves them anyway
+    centres = centroid_sites(instance.points, deserved, weights, count, pinned, rough=rough)
     short = count - len(pinned) - len(centres)  # more terminals than pieces: some stand together
     return np.vstack([centres, np.resize(instance.points, (max(short, 0), 3))])
 

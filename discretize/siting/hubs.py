@@ -11,14 +11,17 @@ from ...data.errors import InputError
 from ...data.scenario.sites import MOST_HUBS
 from ...data.terms import Array, Index
 from ...data.wording import some
+from ..operations.paths import main_hub
 from .candidates import new_sites, site_terms, zone_parcels
 from .instance import SAME_PLACE, Instance, places
 from .parent_air import PART_LOAD, AirDemand, HubLegs, air_costs, hub_legs
 from .parent_roles import asked_count
+from .parent_table import nearest_few
 from .parent_traffic import Runs
 from .truck_costs import WASTED
 
-CENTRAL, SPREAD = 24, 24  # sites tried: those nearest to all flights, and others far apart
+CENTRAL, SPREAD = 8, 20  # sites tried: those nearest to all flights, and others far apart
+NEIGHBOURS = 10  # of a hub, tried besides
 OVERFLOW = 1e3  # stand-in cost of a parcel beyond a hub's capacity
 
 HubSet = tuple[int, ...]
@@ -117,10 +120,9 @@ class HubChoice:
     known: dict[HubSet, float] = field(default_factory=dict)
 
     def main_first(self, hubs: HubSet) -> list[int]:
-        """The main hub is the one nearest to all the express."""
         traffic, rows = self.demand.traffic, list(hubs)
-        away = geo.distance_matrix(self.points[rows], traffic.points[traffic.partners], 1.0)
-        return [rows[k] for k in np.argsort(away @ traffic.parcels[0].sum(axis=0), kind="stable")]
+        main = main_hub(self.points[rows], traffic.points, traffic.parcels.sum(axis=(0, 2)))
+        return [rows.pop(main), *rows]
 
     def cost(self, hubs: HubSet) -> float:
         if hubs not in self.known:
@@ -155,10 +157,18 @@ class HubChoice:
         return (tuple(sorted({*hubs, k})) for k in range(len(self.sites)) if k not in hubs)
 
 
-def hub_choice(
-    instance: Instance, demand: AirDemand, airports: pd.DataFrame, airport: Index, feeders: Runs
-) -> tuple[HubChoice, int]:
-    """Among a shortlist of sites, with the number of them that are required."""
+def hub_sets(
+    instance: Instance,
+    demand: AirDemand,
+    airports: pd.DataFrame,
+    airport: Index,
+    feeders: Runs,
+    near: pd.DataFrame | None = None,
+) -> list[pd.DataFrame]:
+    """The best hubs of each number for these airports, and a runner-up, the cheapest first.
+
+    In each set the main hub is first. `near` are hubs whose neighbours deserve a closer look.
+    """
     sides = np.array([np.bincount(airport, x, len(airports)) for x in demand.flown.sum(axis=2)])
     flights = flights_a_day(instance, sides)
     sites, required = hub_sites(instance, airports, flights)
@@ -167,8 +177,14 @@ def hub_choice(
     busiest = np.lexsort((-flights, groups))[np.flatnonzero(np.diff(np.sort(groups), prepend=-1))]
     rows = np.arange(len(sites))
     rows = rows[(rows < required + CENTRAL) | sites["id"].notna().to_numpy()]
-    rows = np.union1d(rows, (hub_airports[busiest] @ points.T).argmax(axis=1))
+    rows = np.union1d(rows, nearest_few(hub_airports[busiest], points, 1))
+    if near is not None:
+        rows = np.union1d(rows, nearest_few(places(near), points, NEIGHBOURS))
     sites = sites.iloc[rows].reset_index(drop=True)
     legs = hub_legs(demand.travel, hub_airports, points[rows])
     terms = site_terms(sites, "hub", instance.inputs.scenario)
-    return HubChoice(demand, airport, feeders, sites, points[rows], legs, *terms), required
+    choice = HubChoice(demand, airport, feeders, sites, points[rows], legs, *terms)
+    sets = choice.best_sets(required, *hub_counts(instance, required))
+    alike = sorted((one for one in choice.known if len(one) == len(sets[0])), key=choice.cost)
+    sets = sorted({*sets, *alike[:2]}, key=lambda one: (choice.cost(one), one))
+    return [sites.iloc[choice.main_first(one)] for one in sets]

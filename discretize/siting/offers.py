@@ -72,10 +72,6 @@ def tried(
     return Offer(instance, changed, base if same else None)
 
 
-def priced_offer(instance: Instance, arrangement: Arrangement) -> Offer:
-    return Offer(instance, arrangement)
-
-
 def cheapest(first: Offer, *others: Offer) -> Offer:
     """Of those that strand no more terminals than the first, each without its idle parents."""
     allowed = [offer for offer in others if offer is not first and offer.keeps_radius_like(first)]

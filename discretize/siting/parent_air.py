@@ -11,6 +11,7 @@ terminal can be charged for its own choice.
 """
 
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -20,7 +21,16 @@ from ...data.terms import Array, Index, Mask
 from ...data.travel.travel import Travel
 from ..operations.path_choice import SHORTEST_FLIGHT
 from .instance import Instance
-from .parent_traffic import FORBIDDEN, Runs, Traffic, days_missed, runs, traffic_of, usual_runs
+from .parent_traffic import (
+    FORBIDDEN,
+    Feeders,
+    Runs,
+    Traffic,
+    days_missed,
+    runs,
+    traffic_of,
+    usual_runs,
+)
 from .tiers import Placed
 from .truck_costs import WASTED
 
@@ -35,6 +45,7 @@ class AirDemand:
 
     travel: Travel
     children: Placed
+    feeders: Feeders
     traffic: Traffic
     flown: Array  # by side, terminal and partner
     grounded: Array  # by terminal: the cost a day, at both ends, if those went by road after all
@@ -60,9 +71,9 @@ def air_demand(instance: Instance, network: str, children: Placed) -> AirDemand:
     travel, scenario = instance.inputs.travel, instance.inputs.scenario
     traffic = traffic_of(instance, network, children, "express")
     parcels, points, partners = traffic.parcels, traffic.points, traffic.partners
+    demand = partial(AirDemand, travel, children, Feeders(travel, points), traffic)
     if not scenario.paths.shortcuts:
-        everyone = np.ones(len(points), bool)
-        return AirDemand(travel, children, traffic, parcels, np.full(len(points), np.inf), everyone)
+        return demand(parcels, np.full(len(points), np.inf), np.ones(len(points), bool))
     legs = travel.matrix(points, points[partners], "trailer")
     direct = runs(legs, "trailer", scenario)
     late_cost, days = scenario.timetable.late_cost, traffic.days_late(direct.hours)
@@ -83,7 +94,7 @@ def air_demand(instance: Instance, network: str, children: Placed) -> AirDemand:
     flown = parcels * (by_road > by_air + 2 * prices.airport.handling_cost)
     needs_airport = (parcels * (days - 1)).sum(axis=(0, 2)) > 0
     grounded = (flown * by_road).sum(axis=(0, 2))
-    return AirDemand(travel, children, traffic, flown, grounded, needs_airport & (grounded > 0))
+    return demand(flown, grounded, needs_airport & (grounded > 0))
 
 
 def hub_legs(travel: Travel, places: Array, hubs: Array) -> HubLegs:
@@ -114,9 +125,8 @@ class AirCosts:
         deliveries can leave from."""
         sort, traffic = self.demand.travel.scenario.timetable.sort_hours, self.demand.traffic
         outward, inward = feeders.hours[:, :, None] + sort.airport + legs.hours
-        return traffic.ready[rows, None] + inward, traffic.due[
-            rows, None
-        ] - outward - sort.hub - MARGIN
+        latest = traffic.due[rows, None] - outward - sort.hub - MARGIN
+        return traffic.ready[rows, None] + inward, latest
 
     def timed(self, feeders: Runs, legs: HubLegs) -> "AirCosts":
         """With the waves that suit these runs, one for each terminal."""

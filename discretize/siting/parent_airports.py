@@ -1,4 +1,4 @@
-"""The airports, hubs and waves, each chosen in turn while the others stand."""
+"""Terminals linked to given airports under given hubs, and whether anything should fly."""
 
 from dataclasses import replace
 
@@ -10,16 +10,13 @@ from ...data.terms import Array, Index, Mask
 from ..location.choice import Choice
 from .arrangement import Arrangement, child_network
 from .candidates import site_terms
-from .hubs import flights_a_day, hub_choice, hub_counts, hub_sites, required_hubs
+from .hubs import flights_a_day, hub_counts, hub_sets, hub_sites, required_hubs
 from .instance import Instance, places
-from .parent_air import PART_LOAD, AirCosts, AirDemand, air_costs, air_demand, hub_legs
+from .parent_air import AirCosts, AirDemand, air_costs, air_demand, hub_legs
 from .parent_links import goes_by_distance, linked, standing_tier, without
 from .parent_roles import can_stand, must_stand
-from .parent_table import MOST_TERMINALS, cheapest_sites, near_pairs
-from .parent_traffic import FORBIDDEN, feeder_runs
+from .parent_traffic import FORBIDDEN
 from .tiers import Placed, TierChoice, carried
-
-WAVE_SHIFTS = (0.0, -0.25, 0.25, -0.5, 0.5)  # hours; other airports would suit another wave
 
 
 def demand_of(instance: Instance, standing: Arrangement) -> AirDemand:
@@ -60,13 +57,13 @@ def with_airports(
 
     def serving(rows: Index, sites: Index) -> Array:
         airports = choice.sites[sites]
-        feeders = feeder_runs(travel, choice.clients[rows], airports)
+        feeders = demand.feeders.runs(rows, airports)
         cost = costs.serving(rows, feeders, hub_legs(travel, airports, hubs))
-        cost += FORBIDDEN * _too_far(choice, rows, sites)
+        cost += FORBIDDEN * too_far(choice, rows, sites)
         return np.minimum(cost, FORBIDDEN**2) if travel.scenario.paths.shortcuts else cost
 
     # A terminal that can do without an airport takes none beyond the radius.
-    spared = _may_go_without(tier, demand) & choice.limited
+    spared = may_go_without(tier, demand) & choice.limited
     spared |= ((demand.grounded == 0) | (len(hubs) == 0)) & travel.scenario.paths.shortcuts
     alone = spared & (choice.nearest(opened)[0] > choice.limit)
     if alone.all() and tier.count is None and not choice.kept.any():
@@ -75,49 +72,18 @@ def with_airports(
     placed = linked(instance, replace(tier, choice=rest), opened, serving)
     airports = places(placed.sites)[placed.links.site]
     alone = spared & (geo.distance(choice.clients, airports, choice.radius) > choice.limit)
-    alone |= np.isinf(feeder_runs(travel, choice.clients, airports).cost).any(axis=0)
+    alone |= np.isinf(demand.feeders.of_all(airports).cost).any(axis=0)
     links = {name: getattr(placed.links, name)[~alone] for name in ("client", "site", "share")}
     placed = replace(placed, links=replace(placed.links, **links))
     costs = _timed(replace(costs, via=costs.via * ~alone[:, None]), airports)
     return replace(standing, parents=standing.parents | {"airport": placed}, air=costs)
 
 
-def better_airports(
-    instance: Instance, standing: Arrangement, part_load: float = PART_LOAD
-) -> Arrangement:
-    """The airports that cost least under these hubs, with their waves a little earlier or later."""
-    tier, opened = standing_tier(instance, standing, "airport")
-    choice, costs = tier.choice, standing.air
-    if costs is None or choice.kept.all() or len(choice.clients) > MOST_TERMINALS:
-        return standing
-    demand, travel = costs.demand, costs.demand.travel
-    costs = replace(air_costs(demand, costs.hubs), waves=costs.waves)
-    rows, sites = near_pairs(choice, opened)
-    feeders = feeder_runs(travel, choice.clients[rows], choice.sites[sites])
-    legs = hub_legs(travel, choice.sites, costs.hubs)
-    fixed = site_terms(tier.candidates, "airport", travel.scenario)[0]
-    choice = replace(choice, fixed=fixed + costs.part_loads(choice.sites, legs, part_load))
-    legs = legs.take(sites)
-    optional = _may_go_without(tier, demand)
-    alone = np.where(optional, demand.grounded, np.inf)
-    beyond = _too_far(choice, rows, sites)
-    # Beyond the radius, only if there is no other way, and then as seldom as can be.
-    penalty = np.where(optional[rows], np.inf, 10 * np.abs(choice.fixed).max() + FORBIDDEN)
-    found = []
-    for shift in WAVE_SHIFTS if travel.scenario.timetable.late_cost else [0.0]:
-        shifted = replace(costs, waves=costs.waves + shift)
-        cost = shifted.serving(rows, feeders, legs) + np.where(beyond, penalty, 0)
-        start = found[0][0] if found else opened
-        found.append((*cheapest_sites(choice, start, (rows, sites), cost, alone), shifted))
-    opened, _, costs = min(found, key=lambda one: one[1])
-    return with_airports(instance, replace(standing, air=costs), tier, opened)
-
-
 def hub_options(instance: Instance, standing: Arrangement) -> list[pd.DataFrame]:
     """Sets of hubs for the airports that stand, the best first; in each, the main hub first."""
     airports, network = standing.parents["airport"], child_network(instance, "airport")
     links, required = airports.links, required_hubs(instance)
-    fewest, most = hub_counts(instance, len(required))
+    most = hub_counts(instance, len(required))[1]
     if most == len(required) == 1 or (most == 1 and goes_by_distance(instance)):
         express = carried(instance, network, standing.consolidation[network])[:, links.client, 0]
         sides = np.array([np.bincount(links.site, side, len(airports.sites)) for side in express])
@@ -125,13 +91,9 @@ def hub_options(instance: Instance, standing: Arrangement) -> list[pd.DataFrame]
         return [sites.iloc[[row]] for row in range(min(len(sites), 2))]
     demand = demand_of(instance, standing)
     airport, flies = _airport_of(demand, airports)
-    feeders = feeder_runs(demand.travel, demand.traffic.points, places(airports.sites)[airport])
+    feeders = demand.feeders.of_all(places(airports.sites)[airport])
     demand = replace(demand, flown=demand.flown * flies[:, None])
-    choice, given = hub_choice(instance, demand, airports.sites, airport, feeders)
-    sets = choice.best_sets(given, fewest, most)
-    alike = sorted((one for one in choice.known if len(one) == len(sets[0])), key=choice.cost)
-    sets = sorted({*sets, *alike[:2]}, key=lambda one: (choice.cost(one), one))
-    return [choice.sites.iloc[choice.main_first(one)] for one in sets]
+    return hub_sets(instance, demand, airports.sites, airport, feeders, standing.hub)
 
 
 def with_hubs(instance: Instance, standing: Arrangement, hubs: pd.DataFrame) -> Arrangement:
@@ -150,7 +112,7 @@ def air_cost(instance: Instance, standing: Arrangement) -> float:
     demand, points = costs.demand, places(airports.sites)
     airport, flies = _airport_of(demand, airports)
     rows = np.flatnonzero(flies)
-    feeders = feeder_runs(demand.travel, demand.traffic.points[rows], points[airport[rows]])
+    feeders = demand.feeders.runs(rows, points[airport[rows]])
     own, legs = (
         hub_legs(demand.travel, some, costs.hubs) for some in (points[airport[rows]], points)
     )
@@ -181,17 +143,16 @@ def _hub_places(standing: Arrangement) -> Array:
 
 def _timed(costs: AirCosts, airports: Array) -> AirCosts:
     """With the waves that suit each terminal's airport."""
-    travel = costs.demand.travel
-    feeders = feeder_runs(travel, costs.demand.traffic.points, airports)
-    return costs.timed(feeders, hub_legs(travel, airports, costs.hubs))
+    legs = hub_legs(costs.demand.travel, airports, costs.hubs)
+    return costs.timed(costs.demand.feeders.of_all(airports), legs)
 
 
-def _may_go_without(tier: TierChoice, demand: AirDemand) -> Mask:
+def may_go_without(tier: TierChoice, demand: AirDemand) -> Mask:
     """A count of airports is spread over all the terminals."""
     return ~demand.needs_airport & (tier.count is None)
 
 
-def _too_far(choice: Choice, rows: Index, sites: Index) -> Mask:
+def too_far(choice: Choice, rows: Index, sites: Index) -> Mask:
     distance = geo.distance(choice.clients[rows], choice.sites[sites], choice.radius)
     return np.asarray((distance > choice.limit) & choice.limited[rows])
 

@@ -1,11 +1,14 @@
 """The stand-in for a consolidation terminal's cost at a breakbulk, by road and with lateness."""
 
+from collections.abc import Callable
+from functools import partial
+
 import numpy as np
 
 from ...data.terms import SERVICES, Array, Index
 from ..location.choice import Choice, PairCosts
 from .instance import Instance
-from .parent_traffic import feeder_runs, traffic_of, usual_runs
+from .parent_traffic import Feeders, traffic_of, usual_runs
 from .tiers import Placed
 from .truck_costs import WASTED
 
@@ -13,9 +16,9 @@ BLOCK = 4_096  # pairs worked out at a time, each against every partner
 
 
 def ground_costs(
-    instance: Instance, network: str, children: Placed, choice: Choice, opened: Index
-) -> PairCosts:
-    """Trucks, trailers and lateness, while the partners keep the nearest of the `opened` sites."""
+    instance: Instance, network: str, children: Placed, choice: Choice
+) -> Callable[[Index], PairCosts]:
+    """Trucks, trailers and lateness, while the partners keep the nearest of some open sites."""
     travel, scenario = instance.inputs.travel, instance.inputs.scenario
     rules, trailer, truck = scenario.timetable, scenario.vehicles.trailer, scenario.vehicles.truck
     traffics = {
@@ -28,11 +31,10 @@ def ground_costs(
     trucks = (
         sides.max(axis=0) / truck.capacity + WASTED / scenario.service.max_headway.access_ground
     )
-    home = opened[choice.nearest(opened)[1]]
-    at_home = feeder_runs(travel, choice.clients, choice.sites[home]).hours.mean(axis=0)
+    roads = Feeders(travel, choice.clients)
 
-    def costs(rows: Index, sites: Index) -> Array:
-        feeders = feeder_runs(travel, choice.clients[rows], choice.sites[sites])
+    def costs(home: Index, rows: Index, sites: Index) -> Array:
+        feeders = roads.runs(rows, choice.sites[sites])
         cost = feeders.cost.sum(axis=0) * trucks[rows]
         used, site = np.unique(sites, return_inverse=True)
         for name, traffic in traffics.items():
@@ -40,7 +42,8 @@ def ground_costs(
             trunk = usual_runs(travel, choice.sites[used], choice.sites[far], "trailer")
             apart = used[:, None] != far
             rate = trunk.cost * apart * room[name] / trailer.capacity
-            hours = (trunk.hours + rules.sort_hours.breakbulk) * apart + at_home[traffic.partners]
+            at_home = roads.runs(traffic.partners, choice.sites[far]).hours.mean(axis=0)
+            hours = (trunk.hours + rules.sort_hours.breakbulk) * apart + at_home
             promised = rules.late_cost > 0 and np.isfinite(traffic.due).any()
             for first in range(0, len(rows), BLOCK):
                 part = slice(first, first + BLOCK)
@@ -52,4 +55,4 @@ def ground_costs(
                 cost[part] += (traffic.parcels[:, rows[part]] * each).sum(axis=(0, 2))
         return np.asarray(cost)
 
-    return costs
+    return lambda opened: partial(costs, opened[choice.nearest(opened)[1]])

@@ -11,12 +11,13 @@ import numpy as np
 from ...data.errors import InputError
 from ...data.terms import Index
 from ..location.choice import PairCosts
+from ..location.options import FIRST_OPTIONS
 from .arrangement import Arrangement, child_network
 from .candidates import unlisted
 from .feasibility import settle
 from .instance import Instance
 from .parent_ground import ground_costs
-from .parent_table import MOST_TERMINALS, cheapest_sites, near_pairs
+from .parent_table import MOST_TERMINALS, cheapest_sites, near_pairs, nearest_few
 from .parent_tier import parent_tier
 from .tiers import Placed, TierChoice, carried
 
@@ -45,8 +46,13 @@ def linked(instance: Instance, tier: TierChoice, opened: Index, costs: PairCosts
     choice = tier.choice
     if costs is not None:
         # Less what a terminal pays at any parent near by, so that far ones need no pricing.
-        everyone, (distance, site) = np.arange(len(choice.clients)), choice.nearest(opened)
-        anyway = costs(everyone, opened[site]) - choice.cost_at(everyone, distance)
+        everyone, near = (
+            np.arange(len(choice.clients)),
+            nearest_few(choice.clients, choice.sites[opened], FIRST_OPTIONS),
+        )
+        # Those are asked for at once, which the roads answer faster than one rank at a time.
+        first = costs(np.repeat(everyone, near.shape[1]), opened[near.ravel()])[:: near.shape[1]]
+        anyway = first - choice.cost_at(everyone, choice.nearest(opened)[0])
         anyway[~np.isfinite(anyway)] = 0
         choice = replace(choice, actual=lambda rows, sites: costs(rows, sites) - anyway[rows])
     try:
@@ -71,12 +77,12 @@ def with_breakbulks(
     if not goes_by_distance(instance):
         network = child_network(instance, "breakbulk")
         children = standing.consolidation[network]
-        costs = ground_costs(instance, network, children, choice, opened)
+        costs_at = ground_costs(instance, network, children, choice)
         if move and len(choice.clients) <= MOST_TERMINALS and not choice.kept.all():
             held = replace(choice, fewest=len(opened), most=len(opened))
             pairs, alone = near_pairs(choice, opened), np.full(len(choice.clients), np.inf)
-            opened = cheapest_sites(held, opened, pairs, costs(*pairs), alone)[0]
-            costs = ground_costs(instance, network, children, choice, opened)
+            opened = cheapest_sites(held, opened, pairs, costs_at(opened)(*pairs), alone).opened
+        costs = costs_at(opened)
     placed = linked(instance, tier, opened, costs)
     return replace(standing, parents=standing.parents | {"breakbulk": placed})
 

@@ -14,13 +14,15 @@ from .candidates import unlisted
 from .centroids import match
 from .feasibility import fewest_sites
 from .instance import Instance, places
-from .parent_airports import better_airports, hub_options, with_airports, with_hubs
+from .parent_airports import hub_options, with_airports, with_hubs
 from .parent_links import goes_by_distance, standing_tier, with_breakbulks
+from .parent_waves import better_airports
 from .tiers import TierChoice, consolidation_tier
 from .van_costs import STRETCHES
 
 FARTHEST_PULL = 1.5  # times the airport radius
 NEAREST_OTHERS = 3
+LARGE = 150  # consolidation terminals, beyond which the stand-ins are trusted
 BRIEF = Annealing(sweeps=100, heat=0.1)
 
 Change = Callable[[Instance, Arrangement], Arrangement]
@@ -34,9 +36,14 @@ def with_parents(
 
 
 def reattach(instance: Instance, moved: Arrangement) -> Arrangement:
-    """The same parents, for consolidation terminals that have changed."""
+    """The same parents, for consolidation terminals that have changed.
+
+    Where minutes count and no pricing will follow, the airports and waves are fitted again too.
+    """
     for kind in moved.parents:
         moved = with_parents(instance, moved, *standing_tier(instance, moved, kind))
+    if moved.terminals > LARGE and instance.inputs.scenario.timetable.late_cost:
+        return better_airports(instance, moved)
     return moved
 
 
@@ -75,18 +82,6 @@ def with_hub_option(instance: Instance, standing: Arrangement, rank: int = 0) ->
         return standing
     options = hub_options(instance, standing)
     return with_hubs(instance, standing, options[rank]) if rank < len(options) else standing
-
-
-def air_by_the_clock(instance: Instance, standing: Arrangement) -> Arrangement:
-    """Airports for the hubs and hubs for the airports, twice over unless the hubs stay."""
-    for _ in range(2):
-        if standing.hub is None or "airport" not in standing.parents:
-            break
-        before = places(standing.hub)
-        standing = with_hub_option(instance, better_airports(instance, standing))
-        if standing.hub is not None and np.array_equal(before, places(standing.hub)):
-            break
-    return standing
 
 
 def neighbours(instance: Instance, standing: Arrangement) -> list[Change]:

@@ -8,6 +8,7 @@ from scipy.spatial import cKDTree
 from ...data import geo
 from ...data.places.time_zones import utc_offsets
 from ...data.terms import Array, Index
+from ...data.travel.travel import Travel
 from ..location.annealing import typical_cost
 from ..location.choice import Choice, nearest
 from .arrangement import Arrangement, usable_airports
@@ -41,8 +42,25 @@ def pulled(
     choice = replace(choice, fixed=choice.fixed + SHUN * typical_cost(choice, start) * shunned)
     if standing.air is None or not scenario.timetable.late_cost or airports[-1] is None:
         return choice
-    late = share_late(standing.air, choice.sites, airports[-1])
+    costs = standing.air if airports_stand else timed_for_nearest(standing.air, airports[-1])
+    late = share_late(costs, choice.sites, airports[-1])
     return replace(choice, onward=choice.onward + np.outer(late, [scenario.timetable.late_cost, 0]))
+
+
+def timed_for_nearest(costs: AirCosts, airports: Array) -> AirCosts:
+    """With the waves that would suit every terminal at the nearest of these airports.
+
+    The waves of a few airports give up whole regions, whose terminals would then feel no pull.
+    """
+    travel = costs.demand.travel
+    straight, airport = nearest(costs.demand.traffic.points, airports, travel.scenario.earth_radius)
+    legs = hub_legs(travel, airports[airport], costs.hubs)
+    return costs.timed(_usual_feeders(travel, straight), legs)
+
+
+def _usual_feeders(travel: Travel, straight: Array) -> Runs:
+    one_way = runs(travel.typical(straight, "truck"), "truck", travel.scenario)
+    return Runs(*(np.stack([column, column]) for column in one_way))
 
 
 def share_late(costs: AirCosts, sites: Array, airports: Array) -> Array:
@@ -58,8 +76,7 @@ def share_late(costs: AirCosts, sites: Array, airports: Array) -> Array:
     legs, late = hub_legs(travel, airports, costs.hubs), []
     chords, near = cKDTree(airports).query(sites, np.arange(min(AIRPORTS_TRIED, len(airports))) + 1)
     for chord, airport in zip(np.asarray(chords).T, np.asarray(near).T, strict=True):
-        usual = travel.typical(geo.arc(chord, travel.scenario.earth_radius), "truck")
-        feeders = Runs(*(np.stack([x, x]) for x in runs(usual, "truck", travel.scenario)))
+        feeders = _usual_feeders(travel, geo.arc(chord, travel.scenario.earth_radius))
         earliest, latest = costs.windows(like, feeders, legs.take(airport))
         over = np.stack([costs.waves - latest + ahead, earliest - ahead - costs.waves])
         late.append((share * np.clip(1 + over / DOUBT, 0, 1)).sum(axis=(0, 2)))

@@ -13,10 +13,11 @@ from .first_sites import with_first_airports, with_first_breakbulks
 from .instance import Instance
 from .moves import resite_consolidation
 from .offers import Offer, cheapest, tried
-from .parent_airports import air_cost, better_airports, demand_of, grounded, may_pay_to_fly
+from .parent_airports import air_cost, demand_of, grounded, may_pay_to_fly
 from .parent_links import goes_by_distance, without
-from .parent_moves import Change, air_by_the_clock, neighbours, resite_parents
+from .parent_moves import LARGE, Change, neighbours, resite_parents
 from .parent_roles import can_stand, may_lack_breakbulks, must_stand
+from .parent_waves import best_air, better_airports
 
 PARENT_SEARCH = {
     "airport": Annealing(sweeps=1000, heat=0.1),
@@ -24,7 +25,6 @@ PARENT_SEARCH = {
 }
 STIFFNESS = 2.0  # a terminal that leaves its town loses more than one in even country would
 COUNT_STEP, COUNT_STEPS = 0.08, 4
-LARGE = 150  # consolidation terminals
 POLISH_WORK, MOST_POLISH = 25_000, 12  # assignments priced, and layouts
 PATH_WORK = 120  # terminals times polishing layouts, where each pricing chooses paths
 DOUBT = 3.0  # the factor by which a stand-in must favour flying, or sorting, to go unchallenged
@@ -38,7 +38,7 @@ class Search:
 
     @property
     def terminals(self) -> int:
-        return sum(len(placed.sites) for placed in self.best.arrangement.consolidation.values())
+        return self.best.arrangement.terminals
 
     def count(self, kind: str) -> int:
         placed = self.best.arrangement.parents.get(kind)
@@ -77,7 +77,7 @@ def _by_distance(search: Search) -> None:
         search.adopt(partial(resite_parents, kind="airport", effort=PARENT_SEARCH["airport"]))
     _breakbulks(search)
     if search.count("airport") and search.instance.inputs.scenario.sites.allow_new:
-        search.attempt(_airports_with_children)
+        search.adopt(_airports_with_children)
 
 
 def _breakbulks(search: Search) -> None:
@@ -95,17 +95,22 @@ def _breakbulks(search: Search) -> None:
         search.attempt(_first_breakbulks)
     if not search.count("breakbulk") or inputs.scenario.sites.count.breakbulk:
         return
-    if search.terminals <= LARGE or not goes_by_distance(instance):
-        for direction in (-1, 1) if inputs.scenario.paths.shortcuts else (1, -1):
-            before = search.best
-            for _ in range(COUNT_STEPS if search.terminals <= LARGE else 1):
-                count = search.count("breakbulk")
-                count += direction * max(round(COUNT_STEP * count), 1)
-                if count < 1 or not search.attempt(with_count(count)):
-                    break
-            if search.best is not before:
+    if search.terminals > LARGE:
+        return
+    # Where direct trailers beat a single one, a second is no better.
+    may_lack = may_lack_breakbulks(inputs, instance.listed, search.terminals)
+    if may_lack and search.count("breakbulk") == 1 and search.attempt(with_count(0)):
+        return
+    for direction in (-1, 1) if inputs.scenario.paths.shortcuts else (1, -1):
+        before = search.best
+        for _ in range(COUNT_STEPS):
+            count = search.count("breakbulk")
+            count += direction * max(round(COUNT_STEP * count), 1)
+            if count < 1 or not search.attempt(with_count(count)):
                 break
-    if search.terminals <= LARGE and may_lack_breakbulks(inputs, instance.listed, search.terminals):
+        if search.best is not before:
+            break
+    if may_lack:
         search.attempt(with_count(0))
 
 
@@ -148,7 +153,7 @@ def _air_network(instance: Instance, standing: Arrangement) -> Arrangement:
         or not instance.inputs.scenario.timetable.late_cost
     ):
         standing = resite_parents(instance, standing, "airport", PARENT_SEARCH["airport"])
-    return air_by_the_clock(instance, standing)
+    return best_air(instance, standing)
 
 
 def _airports_with_children(instance: Instance, standing: Arrangement) -> Arrangement:

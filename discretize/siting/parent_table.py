@@ -1,5 +1,7 @@
 """Airports or breakbulks chosen at their real costs, among those near enough to matter."""
 
+from typing import NamedTuple
+
 import numpy as np
 from scipy.spatial import cKDTree
 
@@ -16,21 +18,30 @@ MOST_TERMINALS = 3_000  # beyond which the sites stay where the annealer puts th
 EXACT_PAIRS, NODES = 600, 20
 
 
+class Sited(NamedTuple):
+    opened: Index
+    cost: float
+    pair: Index  # by terminal: the one that it takes; -1 if it has no parent
+
+
+def nearest_few(points: Array, among: Array, count: int) -> Index:
+    ranks = np.arange(min(count, len(among))) + 1
+    return np.asarray(cKDTree(among).query(points, ranks)[1])
+
+
 def near_pairs(choice: Choice, opened: Index) -> tuple[Index, Index]:
     """Each terminal with the sites near it, and with those near its nearest open ones."""
     clients, sites = len(choice.clients), len(choice.sites)
     if clients * sites <= ALL_PAIRS:
         return np.divmod(np.arange(clients * sites), sites)
 
-    def nearest(points: Array, among: Array, count: int) -> Index:
-        ranks = np.arange(min(count, len(among))) + 1
-        return np.asarray(cKDTree(among).query(points, ranks)[1])
-
     each = max(NEAR_OPEN, ALL_PAIRS // (clients * min(OPEN_OPTIONS, len(opened))))
-    around = np.column_stack([opened, nearest(choice.sites[opened], choice.sites, each)])
+    around = np.column_stack([opened, nearest_few(choice.sites[opened], choice.sites, each)])
     lists = [
-        nearest(choice.clients, choice.sites, NEAR_TERMINAL),
-        around[nearest(choice.clients, choice.sites[opened], OPEN_OPTIONS)].reshape(clients, -1),
+        nearest_few(choice.clients, choice.sites, NEAR_TERMINAL),
+        around[nearest_few(choice.clients, choice.sites[opened], OPEN_OPTIONS)].reshape(
+            clients, -1
+        ),
     ]
     keys = np.unique(np.arange(clients)[:, None] * sites + np.hstack(lists))
     client, site = np.divmod(keys, sites)
@@ -41,8 +52,8 @@ def near_pairs(choice: Choice, opened: Index) -> tuple[Index, Index]:
 
 def cheapest_sites(
     choice: Choice, opened: Index, pairs: tuple[Index, Index], cost: Array, alone: Array
-) -> tuple[Index, float]:
-    """Better open sites, and their cost. A terminal may do without a parent at the cost `alone`.
+) -> Sited:
+    """Better open sites. A terminal may do without a parent at the cost `alone`.
 
     One more site stands for having none, and is free and always open.
     """
@@ -52,8 +63,8 @@ def cheapest_sites(
     usable = np.isfinite(cost)
     cost[~usable] = 10 * (np.abs(choice.fixed).max() + cost[usable].max(initial=0)) * clients + 1
     rows = np.flatnonzero(usable | (site == sites))
-    rows = rows[np.lexsort((cost[rows], client[rows]))]
-    client, site, cost = client[rows], site[rows], cost[rows]
+    order = rows[np.lexsort((cost[rows], client[rows]))]
+    client, site, cost = client[order], site[order], cost[order]
     fixed = np.append(choice.fixed, 0.0)
 
     def best_rows(standing: Index) -> Index:
@@ -83,4 +94,6 @@ def cheapest_sites(
         found = interchange(table_from(start))
     if crowded or len(cost) <= EXACT_PAIRS:
         found = [*solve_table(table_from(found), NODES).sites, found][0]
-    return found[found < sites], float(fixed[found].sum() + cost[best_rows(found)].sum())
+    rows = best_rows(found)
+    total = float(fixed[found].sum() + cost[rows].sum())
+    return Sited(found[found < sites], total, np.where(site[rows] < sites, order[rows], -1))

@@ -13,6 +13,7 @@ from ...data.scenario.service import hour_of_day
 from ...data.scenario.settings import Scenario
 from ...data.scenario.vehicles import Vehicle
 from ...data.terms import SERVICES, Array, Index
+from ...data.travel.router import place_keys
 from ...data.travel.travel import Legs, Travel
 from ..operations.clock import DAY, promised_days
 from .instance import Instance, places
@@ -29,6 +30,35 @@ class Runs(NamedTuple):
 
     cost: Array  # infinite where the lane is forbidden
     hours: Array
+
+    def take(self, lanes: Index) -> "Runs":
+        return Runs(self.cost[..., lanes], self.hours[..., lanes])
+
+
+class Feeders:
+    """Trucks between some terminals and their parents. A search asks for the same ones often, and
+    the roads are slow to answer."""
+
+    def __init__(self, travel: Travel, terminals: Array) -> None:
+        self.travel, self.terminals = travel, terminals
+        self._parents = self._pairs = pd.Index([], dtype=np.int64)
+        self._known = Runs(np.zeros((2, 0)), np.zeros((2, 0)))
+
+    def runs(self, rows: Index, parents: Array) -> Runs:
+        """Between each terminal and the parent in the same row: by side, from it and to it."""
+        keys = pd.Index(place_keys(parents))
+        self._parents = self._parents.append(keys.difference(self._parents))
+        pairs = pd.Index(self._parents.get_indexer(keys) * len(self.terminals) + rows)
+        if len(new := np.flatnonzero(~pairs.isin(self._pairs) & ~pairs.duplicated())):
+            ends, travel = (parents[new], self.terminals[rows[new]]), self.travel
+            sides = [travel.between(*way, "truck") for way in (ends, ends[::-1])]
+            found = runs(Legs(*np.stack(sides, axis=1)), "truck", travel.scenario)
+            self._pairs = self._pairs.append(pairs[new])
+            self._known = Runs(*np.concatenate([self._known, found], axis=-1))
+        return self._known.take(self._pairs.get_indexer(pairs))
+
+    def of_all(self, parents: Array) -> Runs:
+        return self.runs(np.arange(len(self.terminals)), parents)
 
 
 @dataclass(frozen=True)
@@ -93,13 +123,6 @@ def runs(legs: Legs, vehicle: str, scenario: Scenario) -> Runs:
     idle = stop + rests * rules.rest_hours
     cost = run_cost(settings, legs) + settings.cost_per_stop + settings.cost_per_hour * idle
     return Runs(cost, hours + idle)
-
-
-def feeder_runs(travel: Travel, children: Array, parents: Array) -> Runs:
-    """A truck between each terminal and the parent in the same row: by side, from it and to it."""
-    ends = np.stack([parents, children])
-    legs = travel.between(ends.reshape(-1, 3), ends[::-1].reshape(-1, 3), "truck")
-    return Runs(*(column.reshape(2, -1) for column in runs(legs, "truck", travel.scenario)))
 
 
 def usual_runs(travel: Travel, origins: Array, destinations: Array, vehicle: str) -> Runs:
