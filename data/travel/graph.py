@@ -77,24 +77,27 @@ def write_graph(graph: Graph, folder: Path) -> None:
     }
     for columns, path in zip((nodes, arcs), graph_files(folder), strict=True):
         table = pa.table({name: values.astype(np.int32) for name, values in columns.items()})
-        parquet.write_table(table, path, compression="zstd", compression_level=15)
+        # In one group of rows, a column is read without a copy.
+        parquet.write_table(
+            table, path, row_group_size=len(table), compression="zstd", compression_level=15
+        )
 
 
 def read_graph(folder: Path) -> Graph:
     """Raises ValueError if the files do not hold a graph: compiled code checks no index."""
     nodes, arcs = map(read_columns, graph_files(folder))
     low = np.cumsum(arcs["low"], dtype=np.int32)
-    metres = arcs["metres"].astype(np.int64)
+    metres = arcs["metres"]
     graph = Graph(
         lat=np.cumsum(nodes["lat"], dtype=np.int32),
         lon=np.cumsum(nodes["lon"], dtype=np.int32),
         low=low,
-        high=low + arcs["high"].astype(np.int32),
+        high=np.add(low, arcs["high"], dtype=np.int32),
         way=arcs["way"].astype(np.int8),
         kind=arcs["kind"].astype(np.int8),
-        middle=low + arcs["middle"].astype(np.int32),
-        length=(metres + arcs["effort"]) << SHIFT | metres,
-        sea=arcs["sea_metres"].astype(np.int64) << SHIFT | arcs["boardings"],
+        middle=np.add(low, arcs["middle"], dtype=np.int32),
+        length=_packed(np.add(metres, arcs["effort"], dtype=np.int64), metres),
+        sea=_packed(arcs["sea_metres"].astype(np.int64), arcs["boardings"]),
     )
     ends = (graph.low, graph.high, graph.middle)
     if (
@@ -105,6 +108,13 @@ def read_graph(folder: Path) -> Graph:
     ):
         raise ValueError("its arcs do not fit its nodes")
     return graph
+
+
+def _packed(upper: Whole, lower: Numbers) -> Whole:
+    """In place, since fresh memory is most of the time that the bundled roads take to load."""
+    upper <<= SHIFT
+    upper |= lower
+    return upper
 
 
 def read_columns(path: Path) -> dict[str, Numbers]:

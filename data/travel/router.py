@@ -231,7 +231,7 @@ class Router:
             link[wet], share[wet], gaps[wet], water[wet] = (values[best] for values in more)
         least_water = water.min(axis=1, keepdims=True)
         usable = water <= np.maximum(np.maximum(BRIDGED_KM, WATER_SHARE * gaps), least_water)
-        offshore = ((water > np.maximum(OFFSHORE_KM, gaps / 2)) | ~usable).all(axis=1)
+        offshore = ((water > np.maximum(OFFSHORE_KM, gaps / 4)) | ~usable).all(axis=1)
         usable[offshore] = np.arange(NEAR_LINKS) == 0
         gap = np.where(usable, gaps, np.inf).min(axis=1)
         usable &= gaps <= 3 * gap[:, None] + trust.slack_km
