@@ -22,11 +22,12 @@ from ..data.terms import Array, Index, Mask
 from ..data.travel.streets import street_legs
 from ..data.travel.travel import Legs
 from .refinements.van_tours import SHAPE, Shape, between_tours, far_end, refined_tier, tour_width
-from .tours import TINY, Tier, loads, stops_within
+from .tours import TINY, Tier, Tours, loads, stops_within
 
 # Steps vary in length, and the long ones go faster. So they average the circuity and speed of one
 # this much longer than the mean: exp(p·v/2), for hours ∝ length^0.8 and a log variance of 0.35.
 TYPICAL_STEP = 1.15
+FULL = 8  # power of a day's busy share: only a nearly full day leaves no time for a detour
 
 
 @dataclass(frozen=True)
@@ -47,7 +48,9 @@ class Customers:
 
 class VanTiers(NamedTuple):
     sides: tuple[Tier, Tier]  # deliveries, then pickups
-    parted: Array | float  # pairs of tours that no one van has time for
+    spacing: tuple[Array, Array]  # the density of stops that their vans meet
+    parted: Array | float = 0.0  # pairs of tours that no one van has time for
+    busy: Array | float = 0.0  # share of the time between the ways out and home that is taken
 
 
 def van_tiers(
@@ -62,10 +65,13 @@ def van_tiers(
         van_tier(customers, way, headway, scenario, shape)
         for customers, headway in zip(sides, headways, strict=True)
     )
+    tiers = VanTiers((out, back), (sides[0].spacing, sides[1].spacing))
+    if scenario.continuous.refine:
+        tiers = _at_worst_alone(tiers, sides, way, scenario, shape)
     day = scenario.vehicles.van.day_hours
     if day is None:
-        return VanTiers((out, back), 0.0)
-    return _in_one_day(out, back, day * (1 - shape.spare_day * scenario.continuous.refine))
+        return tiers
+    return _in_one_day(tiers, day * (1 - shape.spare_day * scenario.continuous.refine))
 
 
 def van_tier(
@@ -76,9 +82,8 @@ def van_tier(
     shape: Shape = SHAPE,
 ) -> Tier:
     """One side of a fleet, within its capacity, stop limit and shift."""
-    van, refine = scenario.vehicles.van, scenario.continuous.refine
-    straight = van.tour_constant * (shape.stretch if refine else 1)
-    step, hours = street_legs(TYPICAL_STEP * straight / np.sqrt(customers.spacing + TINY), scenario)
+    van = scenario.vehicles.van
+    step, hours = _steps(customers.spacing, scenario, shape)
     stops = customers.stops * (customers.flow > 0)
     vanloads = loads(van, customers.flow, customers.express, scenario.peak)
     plain = Tier(
@@ -88,41 +93,65 @@ def van_tier(
         least_visits=np.maximum(stops / headway, vanloads),
         least_tours=vanloads,
         linehaul=way.distance,
-        step=step / TYPICAL_STEP,
+        step=step,
         most_stops=np.ones(1),
         linehaul_pace=way.hours / (way.distance + TINY),
         step_pace=hours / step,
         fare=way.fare,
     )
-    if refine:
-        plain, spacing = _at_worst_alone(plain, customers, straight, scenario)
-        return refined_tier(plain, spacing, scenario, shape)
-    most = stops_within(van.max_hours, van, way.hours, hours / TYPICAL_STEP)
-    return replace(plain, most_stops=most)
+    if scenario.continuous.refine:
+        return refined_tier(plain, customers.spacing, scenario, shape)
+    return replace(plain, most_stops=stops_within(van.max_hours, van, way.hours, hours))
+
+
+def _steps(spacing: Array, scenario: Scenario, shape: Shape) -> tuple[Array, Array]:
+    """The mean distance and hours from stop to stop."""
+    stretch = shape.stretch if scenario.continuous.refine else 1
+    straight = scenario.vehicles.van.tour_constant * stretch / np.sqrt(spacing + TINY)
+    distance, hours = street_legs(TYPICAL_STEP * straight, scenario)
+    return distance / TYPICAL_STEP, hours / TYPICAL_STEP
 
 
 def _at_worst_alone(
-    plain: Tier, customers: Customers, straight: float, scenario: Scenario
-) -> tuple[Tier, Array]:
-    """The tier and its spacing, with no zone dearer than if it had vans of its own.
+    tiers: VanTiers, sides: tuple[Customers, Customers], way: Legs, scenario: Scenario, shape: Shape
+) -> VanTiers:
+    """The tiers with no zone's tours longer than if it had vans of its own.
 
     A village's steps bear the drive to the next village, however far. But the depot may be nearer.
     Its own vans are whole ones: one at least, and half a van more than it fills on average.
     """
-    if customers.zone_area is None or customers.outline_area is None:
-        return plain, customers.spacing
-    van, count = plain.vehicle, plain.least_visits * customers.zone_area
-    own = customers.stops * customers.zone_area / customers.outline_area
-    step, hours = street_legs(TYPICAL_STEP * straight / np.sqrt(own + TINY), scenario)
-    filled = np.maximum(plain.least_tours * customers.zone_area, count / van.max_stops)
-    steps = np.maximum(count - filled, 1)
-    within = np.maximum(count - np.maximum(filled, 1), 0) / steps / TYPICAL_STEP
-    hauls = np.maximum(1 - filled, 0.5) / steps * plain.linehaul
-    step, hours = within * step + hauls, within * hours + hauls * plain.linehaul_pace
-    alone = (step < plain.step) & (count - filled >= 1)
-    pace = np.where(alone, hours / (step + TINY), plain.step_pace)
-    spacing = np.where(alone, np.maximum(own, customers.spacing), customers.spacing)
-    return replace(plain, step=np.where(alone, step, plain.step), step_pace=pace), spacing
+    area, outline = sides[0].zone_area, sides[0].outline_area
+    if area is None or outline is None:
+        return tiers
+    spacing, wholes, saving = [side.stops * area / outline for side in sides], [], np.zeros(1)
+    steps = [_steps(own, scenario, shape) for own in spacing]
+    for tier, (step, _) in zip(tiers.sides, steps, strict=True):
+        visits, shared = tier.least_visits, tier.tours_for(tier.least_visits)
+        wholes.append(np.minimum(np.maximum(1 / area, shared + 0.5 / area), visits))
+        saving = saving + shared * tier.linehaul + (visits - shared) * tier.step
+        saving = saving - wholes[-1] * way.distance - (visits - wholes[-1]) * step
+    alone = saving > 1e-9 * wholes[0] * way.distance
+    if not alone.any():
+        return tiers
+
+    def among(values: Array) -> Array:
+        return np.broadcast_to(values, alone.shape)[alone]
+
+    found = []
+    for tier, own, whole, (step, hours) in zip(tiers.sides, spacing, wholes, steps, strict=True):
+        plain = replace(
+            tier, least_tours=whole, linehaul=way.distance, step=step, step_pace=hours / step
+        )
+        names = [field.name for field in fields(tier) if field.name != "vehicle"]
+        plain = replace(plain, **{name: among(getattr(plain, name)) for name in names})
+        apart = replace(refined_tier(plain, among(own), scenario, shape), least_tours=among(whole))
+        changed = {}
+        for name in ("least_tours", "linehaul", "step", "step_pace", "most_stops"):
+            changed[name] = np.broadcast_to(getattr(tier, name), alone.shape).copy()
+            changed[name][alone] = getattr(apart, name)
+        found.append(replace(tier, **changed))
+    out, back = (np.where(alone, own, met) for own, met in zip(spacing, tiers.spacing, strict=True))
+    return VanTiers((found[0], found[1]), (out, back))
 
 
 def out_of_reach(way: Legs, van: Van) -> tuple[Mask, Mask]:
@@ -132,10 +161,9 @@ def out_of_reach(way: Legs, van: Van) -> tuple[Mask, Mask]:
 
 
 def tour_ends(
-    sides: tuple[Customers, Customers],
+    tiers: VanTiers,
     counts: list[Array],
     visits: list[Array],
-    parted: Array | float,
     way: Legs,
     scenario: Scenario,
     shape: Shape = SHAPE,
@@ -146,30 +174,32 @@ def tour_ends(
         return [road, road], Legs(*np.zeros((3, *counts[0].shape)))
     stops = [made / (count + TINY) for made, count in zip(visits, counts, strict=True)]
     ends = [
-        far_end(road, tour_width(van, n, side.spacing), shape)
-        for side, n in zip(sides, stops, strict=True)
+        far_end(road, tour_width(van, n, spacing), shape)
+        for spacing, n in zip(tiers.spacing, stops, strict=True)
     ]
-    met = [side.spacing / (n + TINY) * (n > 0) for side, n in zip(sides, stops, strict=True)]
-    pairs = np.maximum(np.minimum(*counts) - parted, 0)
+    met = [spacing / (n + TINY) * (n > 0) for spacing, n in zip(tiers.spacing, stops, strict=True)]
+    pairs = np.maximum(np.minimum(*counts) - tiers.parted, 0)
     return ends, between_tours(pairs, np.maximum(*met), road, scenario, shape)
 
 
 def on_tour(
-    counts: list[Array], visits: list[Array], scenario: Scenario, shape: Shape = SHAPE
+    tours: Sequence[Tours], busy: Array | float, scenario: Scenario, shape: Shape = SHAPE
 ) -> Array:
     """The share of the empty drives that counts as part of the tours.
 
     A day with a limit is planned whole: deliveries end beside the first pickup, and a van that
     would go home empty calls on the way. It drives about as far, but seldom empty. That takes a
-    choice of stops on both sides.
+    choice of stops on both sides, and time to spare.
     """
+    counts, visits = [side.count for side in tours], [side.visits for side in tours]
     choice = np.maximum(np.minimum(*visits) / (np.maximum(*counts) + TINY) - 1, 0)
     whole = scenario.continuous.refine and scenario.vehicles.van.day_hours is not None
-    return np.asarray(whole * shape.joined * choice / (choice + 1))
+    return np.asarray(whole * shape.joined * (1 - shape.hurry * busy**FULL) * choice / (choice + 1))
 
 
-def _in_one_day(out: Tier, back: Tier, day: float) -> VanTiers:
-    sides, at_door = (out, back), out.vehicle.stop_minutes / 60
+def _in_one_day(tiers: VanTiers, day: float) -> VanTiers:
+    out, back = sides = tiers.sides
+    at_door = out.vehicle.stop_minutes / 60
     visits = [side.least_visits for side in sides]
     steps = [side.step * side.step_pace for side in sides]
     per_stop = [step + (at_door + TINY) for step in steps]
@@ -184,4 +214,5 @@ def _in_one_day(out: Tier, back: Tier, day: float) -> VanTiers:
         for side, each, other in zip(sides, per_stop, work[::-1], strict=True)
     )
     counts = out.tours_for(visits[0]), back.tours_for(visits[1])
-    return VanTiers((out, back), np.clip(vans - np.maximum(*counts), 0, np.minimum(*counts)))
+    parted = np.clip(vans - np.maximum(*counts), 0, np.minimum(*counts))
+    return VanTiers((out, back), tiers.spacing, parted, (work[0] + work[1]) / spare / vans)

@@ -134,7 +134,8 @@ def van_work(
     distance, cost = empty.distance, driving_cost(scenario.vehicles.van, empty)
     if refine:
         distance, cost = WEIGHTS @ distance, WEIGHTS @ cost
-    half = on_tour([tours.count for tours in work], visits, scenario) / 2
+    busy = WEIGHTS @ rings.busy if refine and isinstance(rings.busy, np.ndarray) else 0.0
+    half = on_tour(work, busy, scenario) / 2
     delivery, pickup = (
         replace(tours, distance=tours.distance + half * distance, cost=tours.cost + half * cost)
         for tours in work
@@ -163,7 +164,7 @@ def empty_drives(
 ) -> Legs:
     """Before, between and after the tours, among the partners that a usual territory offers."""
     counts = [tier.tours_for(made) for tier, made in zip(tiers.sides, visits, strict=True)]
-    ends, between = tour_ends(fleet.sides, counts, visits, tiers.parted, way, scenario)
+    ends, between = tour_ends(tiers, counts, visits, way, scenario)
     odd = np.abs(counts[0] - counts[1])
     alone = np.abs(counts[0] * ends[0] - counts[1] * ends[1])
     to_partner = odd * (scenario.vehicles.van.circuity * fleet.to_partner / 2)

@@ -39,7 +39,7 @@ from parcelnet.validate.vans.estimate import district_frames
 
 LOCALITIES = (0.03, 0.06, 0.125, 0.25, 0.5, 1.0, 2.0)
 EMPTY_CONSTANTS = ("overshoot", "between")
-DAY_CONSTANTS = ("spare_day", "joined")
+DAY_CONSTANTS = ("spare_day", "joined", "hurry")
 
 
 @dataclass(frozen=True)
@@ -183,7 +183,7 @@ def fit(cases: list[Case], locality: float, days: bool) -> tuple[Shape, float, A
         (tour_figures, [name for name in names if name not in EMPTY_CONSTANTS], [1, 0.5, 0.7, 0.5]),
         (empty_figures, list(EMPTY_CONSTANTS), [1]),
     )
-    whole_days = [(day_figures, list(DAY_CONSTANTS), [1, 0.1, 0.5])]
+    whole_days = [(day_figures, list(DAY_CONSTANTS), [1, 0.05, 0.5])]
     for figures, free, weights in whole_days if days else stages:
 
         def table(values: Array, figures=figures, free=free, shape=shape) -> Array:

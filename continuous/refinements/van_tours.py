@@ -34,8 +34,9 @@ class Shape:
     spare_stops: float = 0.376  # left unused of a load or a shift
     overshoot: float = 0.682  # of a tour's far end beyond r, in tour widths
     between: float = 0.728  # from a delivery's end to a pickup's start, in tour widths
-    spare_day: float = 0.105  # share of a day that its two tours leave unused
-    joined: float = 0.572  # share of the empty drives on which a day planned whole makes its calls
+    spare_day: float = 0.113  # share of a day that its two tours leave unused
+    joined: float = 0.911  # share of the empty drives on which a day planned whole makes its calls
+    hurry: float = 0.651  # the part of that share which is lost where the day is full
 
 
 SHAPE = Shape()

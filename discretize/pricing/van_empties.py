@@ -6,7 +6,7 @@ import numpy as np
 
 from ...continuous.refinements.van_tours import SHAPE, Shape
 from ...continuous.tours import TINY, Tours
-from ...continuous.van_days import Customers, out_of_reach, tour_ends
+from ...continuous.van_days import Customers, VanTiers, out_of_reach, tour_ends
 from ...data import geo
 from ...data.scenario.settings import Scenario
 from ...data.terms import Array, Index
@@ -29,20 +29,20 @@ def pair_tours(
     served: FleetPieces,
     tours: list[Tours],
     hours: Array,
-    parted: Array | float,
+    tiers: VanTiers,
     sector: Index,
     scenario: Scenario,
     shape: Shape = SHAPE,
 ) -> tuple[Legs, Array]:
     """Each piece's empty drives and vans a day. `hours` are those of its tours on both sides.
 
-    `parted` pairs of tours cannot share a van. Nor can those that would overfill a sector's days.
+    The tiers' parted tours cannot share a van. Nor can those that would overfill a sector's days.
     """
     way, area, van = served.way, served.area, scenario.vehicles.van
     counts, visits = [side.count for side in tours], [side.visits for side in tours]
-    ends, between = tour_ends(served.sides, counts, visits, parted, way, scenario, shape)
+    ends, between = tour_ends(tiers, counts, visits, way, scenario, shape)
     beyond = out_of_reach(way, van)[1]
-    alone = [np.where(beyond, count, parted) * area for count in counts]
+    alone = [np.where(beyond, count, tiers.parted) * area for count in counts]
     freed, needed = (np.maximum(n * area - lone, 0) for n, lone in zip(counts, alone, strict=True))
 
     def spread(totals: Array, weights: Array) -> Array:

@@ -98,11 +98,9 @@ def fleet_work(
     tiers = van_tiers(served.sides, way, headways, scenario, shape)
     tours = [tier.run() for tier in tiers.sides]
     hours = [tier.hours(work) * area for tier, work in zip(tiers.sides, tours, strict=True)]
-    drives, vans = pair_tours(
-        served, tours, hours[0] + hours[1], tiers.parted, sector, scenario, shape
-    )
+    drives, vans = pair_tours(served, tours, hours[0] + hours[1], tiers, sector, scenario, shape)
     on_duty = hours[0] + hours[1] + drives.hours + TINY
-    share = on_tour([t.count for t in tours], [t.visits for t in tours], scenario, shape)
+    share = on_tour(tours, tiers.busy, scenario, shape)
     share *= headways[0] == headways[1]  # else the sides are not planned as one day
     calling, empty = (Legs(*(part * whole / 2 for whole in drives)) for part in (share, 1 - share))
     beyond = np.logical_or(*out_of_reach(way, van))

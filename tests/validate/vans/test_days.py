@@ -111,12 +111,16 @@ def test_a_village_that_no_day_can_reach_is_named_and_has_a_van_for_each_stop():
 
 @pytest.mark.parametrize("model", ["paper", "operations"])
 def test_the_planned_cost_of_a_few_far_apart_villages_is_near_the_routed(model):
-    places, parcels = [[3, 2], [-25, 10], [40, -35], [10, 60]], [120, 60, 90, 45]
-    routed = []
-    for seed in range(3):
+    ratios = []
+    for seed in range(100, 108):
+        random = np.random.default_rng(seed)
+        places, parcels = random.uniform(-45, 45, (4, 2)), random.uniform(20, 150, 4).round()
         case = villages(places, parcels, {"model": model, "seed": seed}, area=12.0, each=(1.6, 12))
-        routed.append(route_vans(*case, "standard", run_here).intervals["local"][0])
-    assert planned(*case)["cost"].sum() == pytest.approx(np.mean(routed), rel=0.05)
+        routed = route_vans(*case, "quick", run_here).intervals["local"][0]
+        ratios.append(planned(*case)["cost"].sum() / routed)
+    # One van more or less is a fifth of so small a plan, so only the mean is held tightly.
+    assert np.mean(ratios) == pytest.approx(1, abs=0.05)
+    assert ratios == pytest.approx([1] * 8, abs=0.2)
 
 
 def test_vans_drive_round_lake_michigan():
