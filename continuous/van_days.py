@@ -71,7 +71,7 @@ def van_tiers(
     day = scenario.vehicles.van.day_hours
     if day is None:
         return tiers
-    return _in_one_day(tiers, day * (1 - shape.spare_day * scenario.continuous.refine))
+    return _in_one_day(tiers, day, shape.spare_day * scenario.continuous.refine)
 
 
 def van_tier(
@@ -197,7 +197,7 @@ def on_tour(
     return np.asarray(whole * shape.joined * (1 - shape.hurry * busy**FULL) * choice / (choice + 1))
 
 
-def _in_one_day(tiers: VanTiers, day: float) -> VanTiers:
+def _in_one_day(tiers: VanTiers, day: float, unused: float) -> VanTiers:
     out, back = sides = tiers.sides
     at_door = out.vehicle.stop_minutes / 60
     visits = [side.least_visits for side in sides]
@@ -206,7 +206,7 @@ def _in_one_day(tiers: VanTiers, day: float) -> VanTiers:
     work = [made * each for made, each in zip(visits, per_stop, strict=True)]
     # The step to the second tour's first stop stands for the drive between the tours.
     hauls = (out.linehaul + back.linehaul) * out.linehaul_pace
-    spare = np.maximum(day - hauls + np.minimum(*steps), 1e-9)
+    spare = np.maximum((day - hauls) * (1 - unused) + np.minimum(*steps), 1e-9)
     least = [side.tours_for(made) for side, made in zip(sides, visits, strict=True)]
     vans = np.maximum((work[0] + work[1]) / spare, np.maximum(*least)) + TINY
     out, back = (

@@ -1,6 +1,7 @@
 """The columns of a route history. A header's last word gives its unit."""
 
 import re
+from dataclasses import replace
 from datetime import timedelta
 
 import pandas as pd
@@ -86,7 +87,12 @@ def read_figure(
             if unit not in (None, 1.0):
                 problem = "hours and minutes stand under a header with another unit. Give numbers."
                 raise table.fault(clocked.notna().idxmax(), name, problem)
-            return clocked.fillna(read_amounts(table.keep(clocked.isna()), name, journal))
+            if clocked.notna().all():
+                return clocked
+            others = table.keep(clocked.isna())
+            return clocked.fillna(
+                read_amounts(replace(others, cells=others.cells.astype(object)), name, journal)
+            )
         if unit is None:
             journal.notes.append(f'{table.source}: "{header}" names no unit, and is read as hours.')
         return read_amounts(table, name, journal) * (unit or 1.0)

@@ -97,7 +97,7 @@ def _from_stops(
     names = table.text("route")
     if (blank := is_blank(names)).any():
         raise table.fault(blank.idxmax(), "route", "the stop has no route. Name it, or remove it.")
-    keys = [names, rows["depot"], table.text("date")]
+    keys = [key.to_numpy() for key in (names, rows["depot"], table.text("date"))]
     groups, points = rows.groupby(keys, sort=False), _places(table, journal)
     for name in (name for name in FIGURES if name in table and name not in ON_EACH_STOP):
         if (differs := rows[name].notna() & (rows[name] != groups[name].transform("first"))).any():

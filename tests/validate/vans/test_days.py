@@ -1,5 +1,7 @@
 """Vans on streets and roads, within a day from depot to depot."""
 
+from dataclasses import replace
+
 import geopandas as gpd
 import numpy as np
 import pandas as pd
@@ -7,6 +9,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from parcelnet import load_plan
 from parcelnet.continuous.vans import van_fleets
 from parcelnet.data import geo
 from parcelnet.data.scenario.settings import Scenario
@@ -14,10 +17,12 @@ from parcelnet.data.travel.roads import Roads, Survey
 from parcelnet.data.travel.streets import street_legs, van_distance
 from parcelnet.data.travel.travel import Travel
 from parcelnet.discretize.layout import Layout
+from parcelnet.discretize.network import layout_of
 from parcelnet.discretize.pricing.vans import plan_vans, van_warnings
 from parcelnet.validate.jobs import run_here
 from parcelnet.validate.vans.estimate import route_vans
 from parcelnet.validate.vans.ways import district_ways
+from support import ROOT
 
 MILES = np.radians(Scenario().earth_radius)  # in a degree
 STRAIGHT = {"model": "paper", "vehicles.van.circuity": 1}  # at 30 mph
@@ -110,17 +115,15 @@ def test_a_village_that_no_day_can_reach_is_named_and_has_a_van_for_each_stop():
 
 
 @pytest.mark.parametrize("model", ["paper", "operations"])
-def test_the_planned_cost_of_a_few_far_apart_villages_is_near_the_routed(model):
-    ratios = []
-    for seed in range(100, 108):
-        random = np.random.default_rng(seed)
-        places, parcels = random.uniform(-45, 45, (4, 2)), random.uniform(20, 150, 4).round()
-        case = villages(places, parcels, {"model": model, "seed": seed}, area=12.0, each=(1.6, 12))
-        routed = route_vans(*case, "quick", run_here).intervals["local"][0]
-        ratios.append(planned(*case)["cost"].sum() / routed)
-    # One van more or less is a fifth of so small a plan, so only the mean is held tightly.
-    assert np.mean(ratios) == pytest.approx(1, abs=0.05)
-    assert ratios == pytest.approx([1] * 8, abs=0.2)
+def test_the_planned_cost_of_the_stored_villages_is_within_five_percent_of_the_routed(model):
+    # Two terminals, 200 km apart, with two villages each. The release planned twice the routed.
+    stored = load_plan(ROOT / "tests" / "pipelines" / "format_1")
+    scenario, layout = Scenario(model=model, distance_unit="km"), layout_of(stored)
+    straight = layout.assignments["distance"].to_numpy() / stored.scenario.vehicles.van.circuity
+    pieces = layout.assignments.drop(columns=["hours", "fare"])
+    layout = replace(layout, assignments=pieces.assign(distance=van_distance(straight, scenario)))
+    routed = route_vans(layout, stored.zones, scenario, "standard", run_here).intervals["local"][0]
+    assert planned(layout, stored.zones, scenario)["cost"].sum() == pytest.approx(routed, rel=0.05)
 
 
 def test_vans_drive_round_lake_michigan():
