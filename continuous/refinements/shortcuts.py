@@ -119,9 +119,10 @@ def divert(system: System, densities: Densities, cells: Cells, travel: Travel) -
         near = np.clip((usual["breakbulk"].together - stay) / (1 - stay + TINY), 0, 1)
     late_near = pairs.days_late(trucks + sort, DISC * trucks / np.sqrt(2))
     late_far = pairs.days_late(trucks + 2 * sort + pairs.run[1], DISC * trucks)
+    sorted_late = near * late_near + (1 - near) * late_far
     sorted_in_time = near * pairs.timely(late_near) + (1 - near) * pairs.timely(late_far)
 
-    direct, to_far, _ = skips = _skips(pairs, near, sorted_in_time)
+    direct, to_far, _ = skips = _skips(pairs, near, sorted_in_time, sorted_late)
     rest = np.maximum(1 - stay - sum(skip.share for skip in skips), 0)
     skipping = [deferred * skip.share + express * skip.express for skip in skips]
     trucked = express * rest * sorted_in_time
@@ -129,7 +130,7 @@ def divert(system: System, densities: Densities, cells: Cells, travel: Travel) -
     through = deferred * rest + trucked
     trunk = (deferred + express * pairs.timely(late_far)) * rest * (1 - near)
     leaving = (deferred + express) * (1 - stay) * (1 - near)
-    late = sum(skip.late for skip in skips) + rest * (near * late_near + (1 - near) * late_far)
+    late = sum(skip.late for skip in skips) + rest * sorted_late
     cost = sum(skip.cost for skip in skips)
     cost += sum(skipping) * scenario.vehicles.trailer.cost_per_parcel
     classes = len(system.parents) + 1 + (direct.lanes + to_far.lanes).sum(axis=1)
@@ -154,7 +155,7 @@ def divert(system: System, densities: Densities, cells: Cells, travel: Travel) -
     )
 
 
-def _skips(pairs: Pairs, near: Array, sorted_in_time: Array) -> list[Skip]:
+def _skips(pairs: Pairs, near: Array, sorted_in_time: Array, sorted_late: Array) -> list[Skip]:
     """Direct lanes, then those to a far breakbulk, then those from one."""
     scenario, usual = pairs.system.scenario, pairs.usual
     lowest, sorter = usual["consolidation"], usual.get("breakbulk")
@@ -173,12 +174,19 @@ def _skips(pairs: Pairs, near: Array, sorted_in_time: Array) -> list[Skip]:
         kinds.append((sorter, lowest, one_end, saving + trunk, sorting.T, 1 - near))
     cycle = scenario.service.max_headway.long_haul_ground
     left, apart, skips = np.ones_like(near), 1 - lowest.together, []
-    for origin, end, run, saved, more, possible in kinds:
-        late = pairs.days_late(hours + more, DISC * more)
+    lates = [pairs.days_late(hours + kind[4], DISC * kind[4]) for kind in kinds]
+    others = [np.min([sorted_late, *lates[1:]], axis=0), sorted_late, sorted_late]
+    for (origin, end, run, saved, _, possible), late, other in zip(
+        kinds, lates, others, strict=False
+    ):
         riding = pairs.express * pairs.timely(late)
         flows = pairs.deferred + riding
-        # Express that the hierarchy could not truck in time is spared its flight too.
-        spared = riding * (1 - sorted_in_time) * _by_air(pairs) / (flows + TINY)
+        # Express that no other way by road brings in time is spared its flight, or its lateness.
+        if "airport" in usual:
+            spared = (1 - sorted_in_time) * _by_air(pairs)
+        else:
+            spared = np.maximum(other - late, 0) * scenario.timetable.late_cost
+        spared = spared * riding / (flows + TINY)
         lanes = 1 / (origin.size[1][:, None] * end.size[0] + TINY)
         loads = flows * left / lanes * cycle / trailer.capacity
         if sorter is None:
