@@ -14,7 +14,7 @@ from ...data.wording import some
 from ..operations.paths import main_hub
 from .candidates import new_sites, site_terms, zone_parcels
 from .instance import SAME_PLACE, Instance, places
-from .parent_air import PART_LOAD, AirDemand, HubLegs, air_costs, hub_legs
+from .parent_air import PART_LOAD, AirCosts, AirDemand, HubLegs, air_costs, hub_legs
 from .parent_roles import asked_count
 from .parent_table import nearest_few
 from .parent_traffic import Runs
@@ -54,9 +54,8 @@ def hub_counts(instance: Instance, required: int) -> tuple[int, int]:
     scenario, least = instance.inputs.scenario, max(required, 1)
     if (count := asked_count(scenario, "hub")) is not None:
         return count, count
-    return least, least if instance.inputs.hubs else max(
-        least, scenario.sites.count.hub or MOST_HUBS
-    )
+    most = least if instance.inputs.hubs else scenario.sites.count.hub or MOST_HUBS
+    return least, max(least, most)
 
 
 def hub_sites(
@@ -105,6 +104,11 @@ def flights_a_day(instance: Instance, sides: Array) -> Array:
     return np.asarray(2 * (loads + WASTED))
 
 
+def standing_cost(costs: AirCosts, fixed: Array, capacity: Array) -> float:
+    """Of the hubs themselves, and of the parcels that they have no room for."""
+    return float((fixed + OVERFLOW * np.maximum(costs.via.sum(axis=(0, 1)) - capacity, 0)).sum())
+
+
 @dataclass(frozen=True)
 class HubChoice:
     """Sets of hubs for given airports, at the stand-in's cost of the flights and the lateness."""
@@ -134,10 +138,8 @@ class HubChoice:
             sums = [[np.bincount(self.airport, x, len(legs.cost)) for x in s.T] for s in costs.via]
             busier = np.max(sums, axis=0).T * self.demand.travel.scenario.peak
             flights = 2 * legs.cost * (busier / legs.room + PART_LOAD * (busier > 1e-6))
-            over = np.maximum(costs.via.sum(axis=(0, 1)) - self.capacity[rows], 0)
-            self.known[hubs] = (
-                flights.sum() + late.sum() + (self.fixed[rows] + OVERFLOW * over).sum()
-            )
+            standing = standing_cost(costs, self.fixed[rows], self.capacity[rows])
+            self.known[hubs] = flights.sum() + late.sum() + standing
         return self.known[hubs]
 
     def best_sets(self, required: int, fewest: int, most: int) -> list[HubSet]:

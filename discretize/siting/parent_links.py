@@ -8,10 +8,10 @@ from dataclasses import replace
 
 import numpy as np
 
+from ...data import geo
 from ...data.errors import InputError
 from ...data.terms import Index
 from ..location.choice import PairCosts
-from ..location.options import FIRST_OPTIONS
 from .arrangement import Arrangement, child_network
 from .candidates import unlisted
 from .feasibility import settle
@@ -20,6 +20,8 @@ from .parent_ground import ground_costs
 from .parent_table import MOST_TERMINALS, cheapest_sites, near_pairs, nearest_few
 from .parent_tier import parent_tier
 from .tiers import Placed, TierChoice, carried
+
+NEAR_PARENTS = 4  # of which a terminal is sure to get the cheapest
 
 
 def goes_by_distance(instance: Instance) -> bool:
@@ -46,13 +48,12 @@ def linked(instance: Instance, tier: TierChoice, opened: Index, costs: PairCosts
     choice = tier.choice
     if costs is not None:
         # Less what a terminal pays at any parent near by, so that far ones need no pricing.
-        everyone, near = (
-            np.arange(len(choice.clients)),
-            nearest_few(choice.clients, choice.sites[opened], FIRST_OPTIONS),
+        near = opened[nearest_few(choice.clients, choice.sites[opened], NEAR_PARENTS)]
+        pairs = np.repeat(np.arange(len(near)), near.shape[1]), near.ravel()
+        distance = geo.distance(choice.clients[pairs[0]], choice.sites[pairs[1]], choice.radius)
+        anyway = (
+            (costs(*pairs) - choice.cost_at(pairs[0], distance)).reshape(near.shape).min(axis=1)
         )
-        # Those are asked for at once, which the roads answer faster than one rank at a time.
-        first = costs(np.repeat(everyone, near.shape[1]), opened[near.ravel()])[:: near.shape[1]]
-        anyway = first - choice.cost_at(everyone, choice.nearest(opened)[0])
         anyway[~np.isfinite(anyway)] = 0
         choice = replace(choice, actual=lambda rows, sites: costs(rows, sites) - anyway[rows])
     try:

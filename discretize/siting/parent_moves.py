@@ -16,7 +16,7 @@ from .feasibility import fewest_sites
 from .instance import Instance, places
 from .parent_airports import hub_options, with_airports, with_hubs
 from .parent_links import goes_by_distance, standing_tier, with_breakbulks
-from .parent_waves import better_airports
+from .parent_waves import better_airports, one_airport_more
 from .tiers import TierChoice, consolidation_tier
 from .van_costs import STRETCHES
 
@@ -92,9 +92,11 @@ def neighbours(instance: Instance, standing: Arrangement) -> list[Change]:
         changes += [partial(with_hub_option, rank=rank) for rank in range(not plain, 3 - plain)]
         airports = len(standing.parents["airport"].sites)
         changes += [
-            partial(resite_parents, kind="airport", effort=BRIEF, count=count)
-            for count in (airports - 1, airports + 1)
-            if count > 0 and instance.inputs.scenario.sites.count.airport is None and plain
+            partial(resite_parents, kind="airport", effort=BRIEF, count=airports + step)
+            if plain
+            else partial(one_airport_more, step=step)
+            for step in (-1, 1)
+            if airports + step > 0 and instance.inputs.scenario.sites.count.airport is None
         ]
     for rank in range(NEAREST_OTHERS):
         for kind in kinds:

@@ -51,11 +51,18 @@ def near_pairs(choice: Choice, opened: Index) -> tuple[Index, Index]:
 
 
 def cheapest_sites(
-    choice: Choice, opened: Index, pairs: tuple[Index, Index], cost: Array, alone: Array
+    choice: Choice,
+    opened: Index,
+    pairs: tuple[Index, Index],
+    cost: Array,
+    alone: Array,
+    *,
+    quick: bool = False,
 ) -> Sited:
     """Better open sites. A terminal may do without a parent at the cost `alone`.
 
-    One more site stands for having none, and is free and always open.
+    One more site stands for having none, and is free and always open. A `quick` answer is
+    not proven, and ignores the capacities.
     """
     clients, sites = len(choice.clients), len(choice.sites)
     client = np.append(pairs[0], np.arange(clients))
@@ -90,9 +97,9 @@ def cheapest_sites(
 
     found = start = np.append(opened, sites)
     crowded = choice.capacity.min() < choice.load.sum()
-    if not crowded:
+    if quick or not crowded:
         found = interchange(table_from(start))
-    if crowded or len(cost) <= EXACT_PAIRS:
+    if not quick and (crowded or len(cost) <= EXACT_PAIRS):
         found = [*solve_table(table_from(found), NODES).sites, found][0]
     rows = best_rows(found)
     total = float(fixed[found].sum() + cost[rows].sum())

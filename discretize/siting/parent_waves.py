@@ -16,12 +16,12 @@ import pandas as pd
 from ...data.terms import Array, Index
 from .arrangement import Arrangement
 from .candidates import site_terms
-from .hubs import hub_sets
+from .hubs import hub_sets, standing_cost
 from .instance import Instance, places
-from .parent_air import PART_LOAD, AirCosts, AirDemand, air_costs, hub_legs
+from .parent_air import PART_LOAD, AirCosts, AirDemand, HubLegs, air_costs, hub_legs
 from .parent_airports import demand_of, may_go_without, too_far, with_airports
 from .parent_links import standing_tier
-from .parent_table import MOST_TERMINALS, cheapest_sites, near_pairs
+from .parent_table import MOST_TERMINALS, Sited, cheapest_sites, near_pairs
 from .parent_traffic import FORBIDDEN, Runs
 from .tiers import TierChoice
 
@@ -49,6 +49,7 @@ class AirTable:
     feeders: Runs
     penalty: Array  # for lying beyond the radius
     alone: Array  # by terminal: its cost without an airport
+    fixed: Array  # by airport
     part_load: float
 
     def fastest(self, opened: Index | None = None) -> Index:
@@ -67,25 +68,22 @@ class AirTable:
 
     def under(self, hubs: pd.DataFrame, pair: Index, opened: Index) -> AirPlan:
         """The best airports and waves under these hubs, from the waves that suit these pairs."""
-        scenario, choice = self.demand.travel.scenario, self.tier.choice
         costs = air_costs(self.demand, places(hubs))
-        legs = hub_legs(self.demand.travel, choice.sites, costs.hubs)
-        fixed = site_terms(self.tier.candidates, "airport", scenario)[0]
-        choice = replace(choice, fixed=fixed + costs.part_loads(choice.sites, legs, self.part_load))
-        legs, hub_cost = legs.take(self.site), site_terms(hubs, "hub", scenario)[0].sum()
+        legs = hub_legs(self.demand.travel, self.tier.choice.sites, costs.hubs)
+        terms = site_terms(hubs, "hub", self.demand.travel.scenario)
+        hub_cost = standing_cost(costs, *terms)
 
         def at(waves: Array, start: Index) -> AirPlan:
-            timed, pairs = replace(costs, waves=waves), (self.terminal, self.site)
-            cost = timed.serving(self.terminal, self.feeders, legs) + self.penalty
-            found = cheapest_sites(choice, start, pairs, cost, self.alone)
+            timed = replace(costs, waves=waves)
+            found = self._airports(timed, legs, start, quick=True)
             return AirPlan(found.cost + hub_cost, hubs, timed, found.opened, found.pair)
 
         def suiting(pair: Index) -> Array:
             flying = replace(costs, via=costs.via * (pair >= 0)[:, None])
-            return flying.timed(self.feeders.take(pair), legs.take(pair)).waves
+            return flying.timed(self.feeders.take(pair), legs.take(self.site[pair])).waves
 
         best = at(suiting(pair), opened)
-        if not scenario.timetable.late_cost:
+        if not self.demand.travel.scenario.timetable.late_cost:
             return best
         for step in WAVE_STEPS:
             for shift in np.vstack([np.eye(len(hubs)), -np.eye(len(hubs))]) * step:
@@ -102,8 +100,24 @@ class AirTable:
         return plan
 
     def arranged(self, standing: Arrangement, plan: AirPlan) -> Arrangement:
+        legs = hub_legs(self.demand.travel, self.tier.choice.sites, plan.costs.hubs)
+        opened = self._airports(plan.costs, legs, plan.opened, quick=False).opened
         moved = replace(standing, hub=plan.hubs, air=plan.costs)
-        return with_airports(self.instance, moved, self.tier, plan.opened)
+        return with_airports(self.instance, moved, self.tier, opened)
+
+    def serving(self, costs: AirCosts, legs: HubLegs) -> Array:
+        """By pair. `legs` are by airport."""
+        return costs.serving(self.terminal, self.feeders, legs.take(self.site)) + self.penalty
+
+    def _airports(self, costs: AirCosts, legs: HubLegs, start: Index, *, quick: bool) -> Sited:
+        choice = self.tier.choice
+        choice = replace(
+            choice, fixed=self.fixed + costs.part_loads(choice.sites, legs, self.part_load)
+        )
+        cost = self.serving(costs, legs)
+        return cheapest_sites(
+            choice, start, (self.terminal, self.site), cost, self.alone, quick=quick
+        )
 
 
 def best_air(instance: Instance, standing: Arrangement) -> Arrangement:
@@ -125,6 +139,26 @@ def better_airports(
         return standing
     table, opened = found
     return table.arranged(standing, table.under(standing.hub, table.fastest(opened), opened))
+
+
+def one_airport_more(instance: Instance, standing: Arrangement, step: int) -> Arrangement:
+    """With the airport added, or with `step` -1 taken away, that costs the stand-in least."""
+    if (found := air_table(instance, standing)) is None or standing.air is None:
+        return standing
+    (table, opened), costs = found, standing.air
+    choice = table.tier.choice
+    legs = hub_legs(table.demand.travel, choice.sites, costs.hubs)
+    fixed = table.fixed + costs.part_loads(choice.sites, legs)
+    cost = np.full((len(choice.clients), len(choice.sites)), np.inf)
+    cost[table.terminal, table.site] = table.serving(costs, legs)
+    movable = np.flatnonzero(~choice.kept & (np.isin(np.arange(len(fixed)), opened) == (step < 0)))
+    sets = [np.setxor1d(opened, [site]) for site in movable]
+    if not sets or not choice.fewest <= len(sets[0]) <= choice.most:
+        return standing
+    totals = [
+        fixed[one].sum() + np.minimum(cost[:, one].min(axis=1), table.alone).sum() for one in sets
+    ]
+    return with_airports(instance, standing, table.tier, sets[int(np.argmin(totals))])
 
 
 def air_table(
@@ -150,6 +184,7 @@ def air_table(
         feeders=demand.feeders.runs(terminal, choice.sites[site]),
         penalty=np.where(too_far(choice, terminal, site), penalty, 0),
         alone=np.where(optional, demand.grounded, np.inf),
+        fixed=site_terms(tier.candidates, "airport", instance.inputs.scenario)[0],
         part_load=part_load,
     )
     return table, opened
