@@ -56,13 +56,16 @@ class Districts:
 
 def cost_table(network: Network, routed: Validation | None) -> CostTable:
     stages = network.costs | ({"routed": routed.costs["routed"]} if routed else {})
+    names = dict(COMPONENT_NAMES)
+    if not any(figures["long_haul_air"] for figures in stages.values()):
+        names["long_haul_empties"] = "Empty trailers"
 
     def row(key: str) -> CostRow:
         costs = {stage: figures[key] for stage, figures in stages.items()}
         truth = costs.get("routed")
         errors = {stage: costs[stage] / truth - 1 if truth else None for stage in network.costs}
         interval = routed.intervals.get(key) if routed else None
-        return CostRow(key, COMPONENT_NAMES[key], costs, interval, errors)
+        return CostRow(key, names[key], costs, interval, errors)
 
     *parts, total = map(row, COMPONENT_NAMES)
     rows = [part for part in parts if any(part.costs.values())]

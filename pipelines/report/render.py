@@ -11,6 +11,7 @@ from ...data.terms import KINDS, SERVICES, Mask
 from ...discretize.decisions.sentences import change_sentences, full_sentence, unserved_sentence
 from ...discretize.network import Network, travel_of
 from ...validate.audit.accuracy import few_terminals
+from ...validate.certificate.certify import caveat
 from ...validate.result import Validation
 from . import words
 from .costs import cost_table, district_chart, van_test
@@ -66,6 +67,7 @@ def render_report(network: Network, validation: Validation | None) -> str:
         full=full_sentence(network),
         unserved=unserved_sentence(network.unserved, scenario),
         marked={name: records(table) for name, table in marked.items()},
+        caveat=caveat(routed.certificate) if routed else "",
         few=few_terminals(network),
         van_test=routed and van_test(network, routed),
         cost_basis=cost_basis(network),

@@ -75,6 +75,8 @@ def waves(network: Network) -> list[Wave]:
     ):
         name = LEGS.get((source, target), f"{source} to {target}")
         name = name.replace("consolidation", "terminal").capitalize()
+        if vehicle == "trailer" and (source == "consolidation") != (target == "consolidation"):
+            name += " (shortcut)"  # a terminal's own parents are served by truck
         typical = frequency(np.quantile(departures[rows], 0.5, method="lower"), vehicle)
         leaves, arrives = (_span(hours[rows], parcels[rows]) for hours in times)
         found.append(Wave(name, len(rows), typical, leaves, arrives))

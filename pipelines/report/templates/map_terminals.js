@@ -56,7 +56,10 @@ function drawSign(context, { terminal, x, y, radius }, rim = "#fff", rimWidth = 
 function drawNames(context, signs, view, first) {
   const placed = new Map(signs.map((sign) => [sign.terminal, sign]));
   const around = ({ x, y, radius }) => [x - radius, y - radius, x + radius, y + radius];
-  const taken = signs.filter((sign) => sign.radius > 3.5).map(around);
+  // The name of a great or a changing site may cover a plain consolidation terminal.
+  const great = (terminal) => RANK[terminal.kind] > 1 || changing(terminal) || terminal === first;
+  const large = signs.filter((sign) => sign.radius > 3.5);
+  const taken = large.filter((sign) => great(sign.terminal)).map(around), lesser = large.map(around);
   const clash = (a, b) => a[0] < b[2] && a[2] > b[0] && a[1] < b[3] && a[3] > b[1];
   const named = new Set(), most = Math.max(view.width / 45 - 4, 3) * Math.min(2.5, view.zoom);
   Object.assign(context, { textBaseline: "middle", strokeStyle: "#ffffffe0", lineWidth: 3 });
@@ -67,9 +70,10 @@ function drawNames(context, signs, view, first) {
     if (named.size >= most || named.has(name)) continue;
     context.font = `${RANK[terminal.kind] > 1 || terminal === first ? 600 : 400} 11px ${getComputedStyle(document.body).fontFamily}`;
     const width = context.measureText(name).width, gap = 1.25 * radius + (terminal.action === "open" ? 8 : 3);
-    const box = [[x + gap, y], [x - gap - width, y], [x - width / 2, y - gap - 7], [x - width / 2, y + gap + 7]]
+    const boxes = [[x + gap, y], [x - gap - width, y], [x - width / 2, y - gap - 7], [x - width / 2, y + gap + 7]]
       .map(([left, middle]) => [left, middle - 7, left + width, middle + 7])
-      .find((box) => box[0] > 2 && box[1] > 2 && box[2] < view.width - 2 && box[3] < view.height - 2 && !taken.some((other) => clash(box, other)));
+      .filter((box) => box[0] > 2 && box[1] > 2 && box[2] < view.width - 2 && box[3] < view.height - 2 && !taken.some((other) => clash(box, other)));
+    const box = boxes.find((box) => !lesser.some((other) => clash(box, other))) ?? (great(terminal) && boxes[0]);
     if (!box) continue;
     taken.push([box[0] - 8, box[1] - 3, box[2] + 8, box[3] + 3]);
     named.add(name);

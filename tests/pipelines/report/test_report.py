@@ -22,6 +22,7 @@ from parcelnet.pipelines.report.fleet import fleet_rows
 from parcelnet.pipelines.report.inputs import cost_basis, cost_rates, region_name, scenario_text
 from parcelnet.pipelines.report.render import render_report
 from parcelnet.pipelines.report.service import coverage, weighted_quantiles, zone_costs
+from parcelnet.validate.certificate.certify import NOT_THE_ROADS
 
 
 @pytest.fixture(scope="module")
@@ -54,6 +55,14 @@ def test_the_first_screen_claims_only_what_the_routed_vans_show():
     assert first.count("against routed") == 1
     assert "That is an independent test of 40% of the cost." in rest
     assert "largely by construction" in rest
+
+
+def test_a_siting_gap_that_does_not_cover_the_roads_says_so_wherever_it_stands():
+    validation = validated().validation
+    certificate = validation.certificate | {"distances": NOT_THE_ROADS}
+    text = visible_text(render_report(validated(), replace(validation, certificate=certificate)))
+    assert "Siting gap, at most on straight lines" in text
+    assert "could save on straight lines" in text
 
 
 def test_few_terminals_are_a_note_beside_the_continuous_figures(page):
