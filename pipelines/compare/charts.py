@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import NamedTuple
 
 import pandas as pd
@@ -110,6 +111,8 @@ def _lines(
 ) -> Chart:
     every = [point for line in lines.values() for point in line]
     across = _axis(key, [x for x, _ in every], zero=False)
+    if all(isinstance(x, int) for x, _ in every):  # no half days or half terminals
+        across = replace(across, ticks=[t for t in across.ticks if abs(t - round(t)) < 1e-9])
     up = _axis(title, [y for _, y in every], zero)
     if shares:
         up = Axis(title, up.ticks, _per_cent)

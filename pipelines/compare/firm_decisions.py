@@ -12,12 +12,24 @@ from ...data.terms import Mask
 from ...discretize.siting.instance import places
 
 SAME_AREA_KM = 10 * KM_PER_MILE  # within which one would look for a building in any case
+COLUMNS = [
+    "id",
+    "name",
+    "kind",
+    "action",
+    "parcels",
+    "survives",
+    "share",
+    "undone_by",
+    "lat",
+    "lon",
+]
 
 
 def decision_table(
     listed: pd.DataFrame, terminals: pd.DataFrame, variations: Mapping[str, pd.DataFrame | None]
 ) -> pd.DataFrame:
-    """`decisions.csv`, the firmest first. A fixed site is no decision.
+    """`decisions.csv`, the firmest first and then the busiest. A fixed site is no decision.
 
     `variations` has the terminals of each by its name, or None if it could not be planned. Nothing
     is known to survive one of those.
@@ -40,8 +52,7 @@ def decision_table(
         share=1 - undone.mean(axis=1),
         undone_by=pd.array(["; ".join(names[row]) or None for row in undone], "str"),
     )
-    columns = ["id", "name", "kind", "action", "survives", "share", "undone_by", "lat", "lon"]
-    return table[columns].sort_values("share", ascending=False, kind="stable", ignore_index=True)
+    return table[COLUMNS].sort_values(["share", "parcels"], ascending=False, ignore_index=True)
 
 
 def matched(terminals: pd.DataFrame, others: pd.DataFrame) -> Mask:

@@ -38,7 +38,8 @@ def render_comparison(experiment: Experiment, table: pd.DataFrame, warnings: Seq
         closing = sites[sites["closes"]].sort_values(["kind", "name"]).to_dict("records")
     outcomes, decisions = [experiment.outcomes[case] for case in shown], experiment.decisions
     scenario, decides = experiment.cases[best].scenario, decisions is not None and len(decisions)
-    trades = len(shown) > 1 and any(one.late + one.unserved >= 0.5 for one in outcomes)
+    falls_short = any(one.late + one.unserved >= 0.5 for one in outcomes)
+    trades = len(shown) > 1 and (falls_short or service_words.promise_text(experiment))
     return render_page(
         "compare.html",
         experiment=experiment,

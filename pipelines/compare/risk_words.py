@@ -30,8 +30,11 @@ def outage_text(outages: pd.DataFrame, currency: str) -> str:
         if (outages[column] >= 0.5).any():
             worst = outages.nlargest(1, column).iloc[0]
             sentences.append(sentence.format(worst["name"], number(worst[column])))
-    if outages["error"].isna().all() and not (outages["unserved"] >= 0.5).any():
-        sentences.append("Whichever terminal is out, the others have room for its parcels.")
+    if outages["error"].isna().all():
+        if not (outages["made_late"] >= 0.5).any():
+            sentences.append("No outage makes parcels late.")
+        if not (outages["unserved"] >= 0.5).any():
+            sentences.append("No outage leaves parcels unserved.")
     if far := int(outages["warnings"].notna().sum()):
         sentences.append(
             f"In {counted(far, 'outage')} the network breaks a limit, such as a van's hours."
@@ -71,5 +74,5 @@ def decisions_text(decisions: pd.DataFrame) -> str:
 
 def _listed(names: Iterable[str], most: int) -> str:
     every = list(names)
-    *first, last = every if len(every) <= most else [*every[:most], f"{len(every) - most:,} more"]
-    return f"{', '.join(first)} and {last}" if first else last
+    more = len(every) - most
+    return "; ".join(every[:most]) + f"; and {more:,} more" * (more > 0)  # names hold commas

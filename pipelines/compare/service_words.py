@@ -1,9 +1,11 @@
 """What the cheapest case gives up in service, and what better service would cost."""
 
+from ...data.terms import SERVICES
 from ...data.wording import counted
 from ..report.page import number, percent
 from .experiment import Experiment
 
+MOST_PROMISES = 6
 POINT = 0.01  # of the share on time: a smaller difference between cases is not worth a headline
 LEAST_ON_TIME = 0.9  # below which a promise that steers the design counts as broken
 
@@ -42,6 +44,25 @@ def service_text(experiment: Experiment) -> str:
     if (winner := _best_with_lateness(experiment)) and winner != best:
         name = experiment.cases[winner].name
         sentences.append(f"With lateness at its price, case {winner} ({name}) costs least.")
+    return " ".join(sentences)
+
+
+def promise_text(experiment: Experiment) -> str:
+    """Where a promise is varied, what each other one costs and how well it is kept."""
+    best, sentences = experiment.ranking[0], []
+    labels = experiment.cases[best].labels
+    for service in SERVICES:
+        key = f"timetable.{service}_days"
+        for case in experiment.along(key, labels)[:MOST_PROMISES] if key in labels else ():
+            if (
+                case != best
+                and (share := experiment.outcomes[case].on_time.get(service)) is not None
+            ):
+                days = counted(experiment.cases[case].labels[key], "day")
+                sentences.append(
+                    f"Promising {service} parcels in {days} costs {_extra(experiment, case)}, "
+                    f"with {percent(share)} on time."
+                )
     return " ".join(sentences)
 
 

@@ -45,7 +45,7 @@ class Outcome:
     deferred_by_air: float
     warnings: tuple[str, ...]
     places: pd.DataFrame | None = None  # `name`, `lat`, `lon`, `parcels` and `cost` a day
-    terminals: pd.DataFrame | None = None  # with the `SITE_COLUMNS`
+    terminals: pd.DataFrame | None = None  # the `SITE_COLUMNS`, and the `parcels` handled
     service: dict[str, Any] = field(default_factory=dict)  # as in a plan
     unserved: float = 0.0  # parcels
     unserved_cost: float = 0.0
@@ -123,7 +123,9 @@ def solve_case(job: Job) -> Outcome:
         deferred_by_air=plan.deferred_by_air,
         warnings=plan.warnings,
         places=_places(plan),
-        terminals=layout.terminals[SITE_COLUMNS],
+        terminals=layout.terminals[SITE_COLUMNS].assign(
+            parcels=layout.terminals["delivered"] + layout.terminals["picked_up"]
+        ),
         service=plan.service,
         unserved=plan.unserved.get("parcels", 0.0),
         unserved_cost=plan.unserved.get("cost", 0.0),

@@ -45,6 +45,7 @@ def summary_text(experiment: Experiment, folder: Path) -> str:
         words.certainty(experiment),
         words.range_ends(experiment),
         service_words.service_text(experiment),
+        service_words.promise_text(experiment),
     ]
     lines += [words.merging_text(experiment, merging) for merging in words.mergings(experiment)[:3]]
     if experiment.outcomes[best].days is not None:
@@ -55,7 +56,10 @@ def summary_text(experiment: Experiment, folder: Path) -> str:
         lines.append(risk_words.decisions_text(experiment.decisions))
     tables = _case_lines(experiment)
     if (outages := experiment.outages.get(best)) is not None:
-        tables = [*tables, ""] * (len(experiment.cases) > 1) + _outage_lines(experiment, best)
+        tables = [*tables, "", *_outage_lines(experiment, best)]
+        if len(experiment.cases) == 1:
+            tables = _outage_lines(experiment, best)
+            lines[0] = f"{risk_words.outage_headline(outages)}. {words.verdict(experiment)}"
         lines.append(risk_words.outage_text(outages, experiment.currency))
         lines.append(risk_words.uncovered_text(experiment, best))
     lines.append(words.cost_basis(experiment))

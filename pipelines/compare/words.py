@@ -95,7 +95,8 @@ def verdict(experiment: Experiment) -> str:
     best, saved = experiment.ranking[0], saving(experiment)
     if saved is None:
         total = number(experiment.outcomes[best].total)
-        return f"Case {best} costs {total} {experiment.currency} a day."
+        which = "The network" if len(experiment.cases) == 1 else f"Case {best}"
+        return f"{which} costs {total} {experiment.currency} a day."
     if saved.share < 1e-9:
         return f"Case {best} costs the same as {called(experiment, saved.reference)}."
     return (

@@ -244,6 +244,7 @@ def test_merging_a_plan_starts_from_its_cost_and_builds_nothing(separate, page):
     assert f"Merging closes {len(closed)} of the {len(before)}" in page(found)
 
 
+@pytest.mark.slow
 def test_two_carriers_tables_merge_though_their_ids_clash(separate, demand, tmp_path):
     terminals, files = separate[0].terminals, []
     for network, own in terminals.groupby("network"):

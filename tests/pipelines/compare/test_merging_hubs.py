@@ -4,6 +4,8 @@ import pytest
 
 from parcelnet import compare_scenarios, plan_network
 
+pytestmark = pytest.mark.slow
+
 HEAD = "id,kind,lat,lon,status,network\n"
 AIR = "A,depot,40,-84,,air\nP1,airport,40,-84,,\nP2,airport,40,-81.5,,\n"
 AIR += "H1,hub,38,-85,fixed,\nH2,hub,41,-80,fixed,\n"
@@ -17,7 +19,6 @@ def carriers(tmp_path):
     return [tmp_path / "air.csv", tmp_path / "ground.csv"]
 
 
-@pytest.mark.slow
 def test_every_design_has_the_count_of_hubs_that_is_asked_for(small, towns, carriers, tmp_path):
     (tmp_path / "lanes.csv").write_text("origin,destination,hours\nA,B,2\n")
     settings = {"sites.count.hub": 2, "sites.method": "centroid"}
@@ -37,7 +38,6 @@ def test_a_plan_that_may_not_fly_is_merged_without_flying(small, towns, tmp_path
     assert table["planned_total"][0] == pytest.approx(plan.costs["planned"]["total"], rel=5e-3)
 
 
-@pytest.mark.slow
 def test_a_plans_named_hubs_stand_once_in_every_design(small, towns, tmp_path):
     towns.to_csv(file := tmp_path / "towns.csv", index=False)
     settings = {"sites.hub": ["SDF", "PIT"], "sites.airports": "real", "sites.count.hub": None}

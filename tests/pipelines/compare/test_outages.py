@@ -69,6 +69,7 @@ def test_a_shortfall_is_what_the_other_terminals_have_no_room_for(small, towns, 
     assert table["error"].isna().all()
 
 
+@pytest.mark.slow
 def test_the_last_terminal_of_its_kind_takes_its_service_with_it(small, towns, tmp_path):
     sites = [(*SITES[0][:5], "air"), (*SITES[1][:5], "ground"), *SITES[4:]]
     settings = {"strategy": "none", "service.unserved_cost": 9}

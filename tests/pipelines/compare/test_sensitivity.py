@@ -18,7 +18,8 @@ MILE = 1 / 69.094  # in degrees of latitude
 def sites(*rows):
     """From tuples of id, status and miles north."""
     table = pd.DataFrame(rows, columns=["id", "status", "lat"])
-    return table.assign(lat=table["lat"] * MILE, lon=0.0, kind="consolidation", name=table["id"])
+    table = table.assign(lat=table["lat"] * MILE, lon=0.0, parcels=table["lat"])
+    return table.assign(kind="consolidation", name=table["id"])
 
 
 def test_a_change_is_what_planning_again_gives(small, towns, monkeypatch, page):
@@ -82,6 +83,7 @@ def test_listed_sites_hold_by_their_ids_and_new_ones_by_their_places():
     table = decision_table(listed, plan, variations).set_index("id")
     assert table["action"].to_dict() == {"K": "keep", "C1": "open", "C2": "open", "X": "close"}
     assert table["share"].to_dict() == {"K": 1, "C1": 1, "C2": 0.5, "X": 0.5}
+    assert table.index[:2].tolist() == ["C1", "K"]  # the busier first
     assert table["undone_by"].dropna().tolist() == ["far", "far"]
     assert not decision_table(listed, plan, variations | {"failed": None})["survives"].any()
 

@@ -74,4 +74,6 @@ def test_a_promise_is_priced_with_each_plans_own_share_on_time(small, towns, pag
     assert late > 1000
     assert found.table["deferred_on_time"].tolist() == pytest.approx([1 - late / 24_000, 1], 1e-4)
     assert found.table["express_on_time"].isna().all()
-    assert "Cost against service" in page(found)
+    promise = f"in 1 day costs 0 USD a day more, with {1 - late / 24_000:.1%} on time"
+    assert found.cheapest == 2  # lateness is free here, and the punctual case wins the tie
+    assert promise in page(found)
