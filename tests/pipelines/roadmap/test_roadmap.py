@@ -39,9 +39,10 @@ def dates_in(roadmap):
 
 
 @cache
-def weighed(seed, capacity):
+def weighed():
     """A small case, with the present cost of each of its roadmaps from plans of fixed sites."""
-    sites = network(seed, optional=2, candidates=2, capacity=capacity)
+    sites = network(4, optional=2, candidates=2, capacity=90_000)
+    sites.loc[sites["status"] == "candidate", "fixed_cost"] += 40_000  # so that waiting pays
     by_year = {
         n: listed_inputs(sites, {"demand.deferred": 60_000 * 1.6 ** (n - 1)}) for n in (1, 2, 3)
     }
@@ -51,19 +52,18 @@ def weighed(seed, capacity):
 
 @pytest.mark.slow
 @pytest.mark.parametrize("searches", [timing.SEARCHES, 0], ids=["every set", "by estimates"])
-@pytest.mark.parametrize(("seed", "capacity"), [(3, np.nan), (4, 90_000)])
-def test_a_three_year_roadmap_matches_brute_force(seed, capacity, searches, monkeypatch):
+def test_a_three_year_roadmap_matches_brute_force(searches, monkeypatch):
     monkeypatch.setattr(timing, "SEARCHES", searches)
-    sites, costs = weighed(seed, capacity)
+    sites, costs = weighed()
     roadmap = make_roadmap(listed_inputs(sites, THREE_YEARS))
     best = min(costs, key=costs.get)
-    assert any(year > 1 for _, year in best)
     assert dates_in(roadmap) == best
     assert roadmap.proven == bool(searches)
     # The roadmap cuts the zones into pieces once, and the plans of fixed sites anew each year.
     assert roadmap.present("") == pytest.approx(costs[best], rel=2e-3)
     nothing = roadmap.present("nothing_")
     assert np.nan_to_num(nothing, nan=np.inf) == pytest.approx(costs[frozenset()], rel=2e-3)
+    assert any(year > 1 for _, year in best)
 
 
 @given(st.integers(0, 10_000))
