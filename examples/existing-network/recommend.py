@@ -61,6 +61,11 @@ def paragraphs(study, two, years, dated):
             [f"The best two: {actions(two.changes)}", *business_case(two)],
         ],
     )
+    share = {key: two.appraisal[key] / found[key] for key in ("present_value", "one_off_cost")}
+    yield (
+        f"**Start with those two.** They bring {share['present_value']:.0%} of the value for "
+        f"{share['one_off_cost']:.0%} of the outlay, and will show whether the savings are real."
+    )
     changes = study.changes.assign(present=study.changes["worth"] * finance.present_days)
     made = changes[changes["action"] != "keep"].sort_values("present", ascending=False)
     yield "**The decisions, best first.** Each is valued net of its cost, with the others made."
