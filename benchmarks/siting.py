@@ -3,8 +3,8 @@
     python benchmarks/siting.py [--counties FILE] [--seconds LIMIT] [PROBLEM]...
 
 The cost is the population-weighted great-circle distance, and every zone is a candidate. Each
-solver runs on one thread in a process of its own, and is timed from the points to the chosen sites,
-after a rehearsal on a few of them that loads its libraries.
+solver runs on one thread in a process of its own, and its CPU time is taken from the points to
+the chosen sites, after a rehearsal on a few of them that loads its libraries.
 """
 
 import argparse
@@ -73,7 +73,7 @@ def ours(problem: Problem, _: float) -> Index:
         most=problem.count or size,
         radius=RADIUS,
     )
-    centres = centroid_sites(points, deserved, people, count, np.empty((0, 3)))
+    centres = centroid_sites(points, deserved, people, count, np.empty((0, 3)), rough=True)
     opened = match(np.resize(centres, (count, 3)), points)
     for effort in (QUICK, thorough(size)):
         opened = improve(choice, opened, effort)
@@ -133,9 +133,9 @@ def sparse_mip(problem: Problem, seconds: float) -> Index:
 
 def measured(solver, problem: Problem, seconds: float) -> tuple[Index, float, float]:
     solver(problem.rehearsal(), seconds)
-    start = time.perf_counter()
+    start = time.process_time()
     opened = solver(problem, seconds)
-    taken = time.perf_counter() - start
+    taken = time.process_time() - start
     return opened, taken, resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1e6
 
 

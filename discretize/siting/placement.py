@@ -49,7 +49,7 @@ def place_on(instance: Instance, progress: Progress = no_progress) -> Layout:
 def thorough(clients: int) -> Annealing:
     """The last search. Fewer clients can afford a longer one, and a longer one a hotter start."""
     sweeps = int(np.clip(SEARCH_WORK // clients, *SWEEPS))
-    return Annealing(sweeps=sweeps, heat=Annealing.heat * (2 * sweeps / SWEEPS[0] - 1))
+    return Annealing(sweeps=sweeps, heat=Annealing.heat * max(2 * sweeps / SWEEPS[0] - 1, 2))
 
 
 def _optimise(instance: Instance, centroid: Offer, progress: Progress) -> Offer:
