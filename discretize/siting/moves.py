@@ -16,6 +16,7 @@ from .instance import Instance
 from .parent_moves import reattach
 from .parent_pull import pulled
 from .tiers import TierChoice, consolidation_tier, trucks_by_road
+from .truck_costs import with_relay
 
 QUICK = Annealing(rough=True)
 CHEAP_OVERLOAD = 0.1  # `Annealing.overload_price`, where an overflow only has to go next door
@@ -47,11 +48,12 @@ def best_sites(
 
     `refined` ones are settled by road and under the capacities, which takes longer.
     """
-    parents = {kind: placed.sites for kind, placed in standing.parents.items()}
+    built = {kind: placed.sites for kind, placed in standing.parents.items()}
     counted = instance.inputs.scenario.sites.count.consolidation is not None
     tiers, found = {}, {}
     for network, placed in standing.consolidation.items():
         count, offered = len(placed.sites) if counted else None, unlisted(placed.sites)
+        parents = with_relay(built, instance.inputs.zones, len(placed.sites))
         tier = consolidation_tier(instance, network, count, offered, parents, standing.largest)
         if instance.is_large and not refined:  # the parents need only rough loads to stand by
             tier = replace(tier, choice=replace(tier.choice, actual=None))

@@ -11,6 +11,7 @@ from ...data.scenario.vehicles import Vehicle
 from ...data.terms import KIND_NETWORK, Array
 from ...data.travel.travel import Legs, Travel
 from ..location.choice import nearest
+from .candidates import zone_parcels
 from .instance import places
 
 WASTED = 0.4  # of a vehicle on each side: a last load is half empty, but some share a tour
@@ -24,6 +25,20 @@ Parents = Sequence[tuple[str, Array] | None]
 class TruckTerms(NamedTuple):
     fixed: Array  # by site: part-full trucks
     onward: Array  # by site and service: a parcel's share of a full one
+
+
+def with_relay(
+    parents: Mapping[str, pd.DataFrame], zones: pd.DataFrame, terminals: int
+) -> Mapping[str, pd.DataFrame]:
+    """The sites by kind, with the middle of the demand in place of missing breakbulks.
+
+    Without any, parcels still ride between the terminals, and a remote one lengthens those lanes.
+    """
+    if "breakbulk" in parents or terminals < 2:
+        return parents
+    points, load = places(zones), zone_parcels(zones, "both").sum(axis=(0, 2))
+    closeness = np.where(load > 0, points @ (load @ points), -np.inf)
+    return {**parents, "breakbulk": zones.iloc[[int(closeness.argmax())]]}
 
 
 def parents_in_use(parents: Mapping[str, pd.DataFrame], parcels: Array) -> Parents:

@@ -42,7 +42,7 @@ WORTH_CLOSING = 2e-3  # a gap from which the integer program is tried
 COVERS = (
     "The consolidation terminals' fixed and one-off costs, the van costs that grow with distance "
     "from them, and trucks at full loads to the nearest airport and breakbulk, which are held "
-    "where they are."
+    "where they are. Without breakbulks, those trucks go to the middle of the demand."
 )
 NOT_THE_ROADS = "straight lines, not the roads"
 DISTANCES = {

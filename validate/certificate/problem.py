@@ -22,7 +22,13 @@ from ...discretize.siting.candidates import (
 )
 from ...discretize.siting.feasibility import fewest_sites
 from ...discretize.siting.instance import places
-from ...discretize.siting.truck_costs import Parents, parents_in_use, run_cost, trip_to_nearest
+from ...discretize.siting.truck_costs import (
+    Parents,
+    parents_in_use,
+    run_cost,
+    trip_to_nearest,
+    with_relay,
+)
 from ...discretize.siting.van_costs import STRETCHES, VanCost
 
 LINES, MOST_STRETCHES = 400_000, 400  # few pieces can each afford more lines, for a closer bound
@@ -107,7 +113,7 @@ def siting_of(
         return np.asarray(vans.at(geo.reach(straight, area[rows]), rows) - floors[rows])
 
     by_kind = {str(kind): table for kind, table in terminals.groupby("kind")}
-    parents = parents_in_use(by_kind, parcels)
+    parents = parents_in_use(with_relay(by_kind, zones, len(chosen)), parcels)
     stretches = min(max(LINES // len(zone), STRETCHES), MOST_STRETCHES)
     scale = float(np.sqrt(area.sum() / len(chosen)) / 2)
     capacity = own_or(candidates["site_capacity"], scenario.sites.capacity.consolidation)

@@ -13,10 +13,10 @@ from ...continuous.vans import van_fleets
 from ...data import geo
 from ...data.terms import Array
 from ...discretize.location.choice import nearest
-from ...discretize.network import Network, travel_of
+from ...discretize.network import Network, layout_of, travel_of
 from ...discretize.siting.candidates import one_off_cost
 from ...discretize.siting.instance import places
-from ...discretize.siting.truck_costs import trip_to_nearest
+from ...discretize.siting.truck_costs import trip_to_nearest, with_relay
 from ...discretize.siting.van_costs import VanCost
 from ..audit.findings import Findings
 
@@ -57,7 +57,8 @@ class Service:
 
     def __init__(self, network: Network, *, by_road: bool) -> None:
         self.network, self.travel, self.by_road = network, travel_of(network), by_road
-        self.terminals = network.terminals[network.terminals["kind"] == "consolidation"]
+        self.sites = layout_of(network).terminals
+        self.terminals = self.sites[self.sites["kind"] == "consolidation"]
         served, zones = network.assignments, network.zones
         self.owner = pd.Index(self.terminals["id"]).get_indexer(served["terminal"])
         self.points, self.zone = places(served), pd.Index(zones["id"]).get_indexer(served["zone"])
@@ -74,14 +75,18 @@ class Service:
 
     def costs(self, depots: Array) -> Array:
         """By terminal, from these places."""
-        kinds = self.network.terminals["kind"]
-        flying = "airport" if (kinds == "airport").any() else "breakbulk"
+        built = {str(kind): sites for kind, sites in self.sites.groupby("kind")}
+        flying = "airport" if "airport" in built else "breakbulk"
         total = self._by_terminal(self._vans(depots[self.owner]))
-        for service, kind in [("express", flying), ("deferred", "breakbulk")]:
-            if len(parents := places(self.network.terminals[kinds == kind])):
-                trips = trip_to_nearest(self.travel, depots, parents, by_road=self.by_road)
-                loads = self.parcels[service] / self.network.scenario.vehicles.truck.capacity
-                total += trips * self._by_terminal(loads)
+        for name in self.terminals["network"].unique():
+            own = (self.terminals["network"] == name).to_numpy()
+            parents = with_relay(built, self.network.zones, int(own.sum()))
+            for service, kind in [("express", flying), ("deferred", "breakbulk")]:
+                if kind in parents:
+                    ends = depots[own], places(parents[kind])
+                    trips = trip_to_nearest(self.travel, *ends, by_road=self.by_road)
+                    parcels = self._by_terminal(self.parcels[service])[own]
+                    total[own] += trips * parcels / self.network.scenario.vehicles.truck.capacity
         return total
 
     def costs_if_moved(self, rank: int) -> Array:
@@ -96,7 +101,7 @@ class Service:
         allowed = (self.terminals["status"] == "new").to_numpy() & scenario.sites.allow_new
         away = geo.distance(depots[self.owner], self.points, scenario.earth_radius)
         allowed &= self._by_terminal(away > (scenario.sites.max_distance or np.inf)) == 0
-        airports = places(self.network.terminals[self.network.terminals["kind"] == "airport"])
+        airports = places(self.sites[self.sites["kind"] == "airport"])
         if len(airports):
             radius = scenario.service.airport_radius
             allowed &= nearest(depots, airports, scenario.earth_radius)[0] <= radius

@@ -16,7 +16,7 @@ from parcelnet.validate.certificate.recheck import recheck
 ROADS = {"travel.roads": "bundled", "travel.streets": True}
 CASES = {
     "straight": {},
-    "roads": ROADS,
+    "roads": ROADS | {"paths.shortcuts": True, "demand.express": 0, "sites.count.breakbulk": 0},
     "limited": {
         "strategy": "none",
         "sites.capacity.consolidation": 50_000,
@@ -64,7 +64,7 @@ def test_a_gap_narrowed_by_an_understated_cost_fails(case):
 @pytest.mark.parametrize("case", ["straight", "roads"])
 def test_a_gap_narrowed_by_an_overstated_bound_fails(case):
     terminals = planned(case).terminals
-    plan = replace(planned(case), terminals=terminals.assign(lat=terminals["lat"] + 0.2))
+    plan = replace(planned(case), terminals=terminals.set_geometry(terminals.translate(yoff=0.2)))
     true = certificate_of(plan)
     assert faults(plan, true) == ""
     false = true | {"lower_bound": true["cost"], "gap": 0.0}
