@@ -106,8 +106,10 @@ def van_tier(
 
 def _steps(spacing: Array, scenario: Scenario, shape: Shape) -> tuple[Array, Array]:
     """The mean distance and hours from stop to stop."""
-    stretch = shape.stretch if scenario.continuous.refine else 1
-    straight = scenario.vehicles.van.tour_constant * stretch / np.sqrt(spacing + TINY)
+    van, stretch = scenario.vehicles.van, 1.0
+    if scenario.continuous.refine:
+        stretch = shape.stretch * (1 if van.day_hours is None else shape.day_stretch)
+    straight = van.tour_constant * stretch / np.sqrt(spacing + TINY)
     distance, hours = street_legs(TYPICAL_STEP * straight, scenario)
     return distance / TYPICAL_STEP, hours / TYPICAL_STEP
 

@@ -39,7 +39,7 @@ from parcelnet.validate.vans.estimate import district_frames
 
 LOCALITIES = (0.03, 0.06, 0.125, 0.25, 0.5, 1.0, 2.0)
 EMPTY_CONSTANTS = ("overshoot", "between")
-DAY_CONSTANTS = ("spare_day", "joined", "hurry")
+DAY_CONSTANTS = ("spare_day", "day_stretch", "joined", "hurry")
 
 
 @dataclass(frozen=True)

@@ -34,9 +34,10 @@ class Shape:
     spare_stops: float = 0.376  # left unused of a load or a shift
     overshoot: float = 0.682  # of a tour's far end beyond r, in tour widths
     between: float = 0.728  # from a delivery's end to a pickup's start, in tour widths
-    spare_day: float = 0.139  # share of the time between the ways out and home left unused
-    joined: float = 0.9  # share of the empty drives on which a day planned whole makes its calls
-    hurry: float = 0.591  # the part of that share which is lost where the day is full
+    spare_day: float = 0.095  # share of the time between the ways out and home left unused
+    day_stretch: float = 1.075  # a step in a day planned whole over one of a tour on its own
+    joined: float = 0.731  # share of the empty drives on which a day planned whole makes its calls
+    hurry: float = 0.805  # the part of that share which is lost where the day is full
 
 
 SHAPE = Shape()

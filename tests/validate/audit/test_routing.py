@@ -107,6 +107,10 @@ DAMAGE = {
         "weight": (route(VAN, per_day=0.99), "weight and headway"),
         "too seldom": (setting("service.max_headway.local", 0.5), "longest headway"),
     },
+    "van_days": {
+        "too long": (setting("vehicles.van.day_hours", 1), "Vans over their day"),
+        "no way home": (no_route(vehicle="van", level="empty"), "whose day they are in"),
+    },
     "routed_limits": {
         "too seldom": (setting("service.max_headway.access_air", 0.1), "longest headway"),
         "hub too small": (setting("sites.capacity.hub", 479), '"H1"'),

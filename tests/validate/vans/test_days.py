@@ -118,11 +118,16 @@ def test_a_village_that_no_day_can_reach_is_named_and_has_a_van_for_each_stop():
 def test_the_planned_cost_of_the_stored_villages_is_within_five_percent_of_the_routed(model):
     # Two terminals, 200 km apart, with two villages each. The release planned twice the routed.
     stored = load_plan(ROOT / "tests" / "pipelines" / "format_1")
-    scenario, layout = Scenario(model=model, distance_unit="km"), layout_of(stored)
+    scenario = Scenario(model=model, distance_unit="km", strategy=stored.scenario.strategy)
+    layout = layout_of(stored)
     straight = layout.assignments["distance"].to_numpy() / stored.scenario.vehicles.van.circuity
     pieces = layout.assignments.drop(columns=["hours", "fare"])
     layout = replace(layout, assignments=pieces.assign(distance=van_distance(straight, scenario)))
-    routed = route_vans(layout, stored.zones, scenario, "standard", run_here).intervals["local"][0]
+    draws = [
+        route_vans(layout, stored.zones, scenario.replace({"seed": seed}), "quick", run_here)
+        for seed in range(4)
+    ]
+    routed = np.mean([draw.intervals["local"][0] for draw in draws])
     assert planned(layout, stored.zones, scenario)["cost"].sum() == pytest.approx(routed, rel=0.05)
 
 
@@ -147,3 +152,22 @@ def test_ways_are_measured_to_neighbours_and_the_depot_and_are_seldom_short_else
         pytest.approx(exact[1:, 0]),
     )
     assert (found < 0.9 * exact - 1e-9).mean() < 0.01
+
+
+@given(
+    seed=st.integers(0, 10**6),
+    day=st.floats(2, 14),
+    capacity=st.sampled_from([5, 300]),
+    refine=st.booleans(),
+)
+def test_planned_vans_have_time_for_their_work_and_room_for_their_parcels(
+    seed, day, capacity, refine
+):
+    random = np.random.default_rng(seed)
+    places, parcels = random.uniform(-60, 60, (6, 2)), np.exp(random.uniform(-2, 8, 6))
+    van = {"day_hours": day, "capacity": capacity}
+    changes = {"vehicles.van": van, "continuous.refine": refine}
+    work = planned(*villages(places, parcels, changes, random.uniform(1, 400), each=(1.6, 12)))
+    assert (work["parcels"] <= work["tours"] * capacity * (1 + 1e-9)).all()
+    assert (work["stops"] <= work["tours"] * 130 * (1 + 1e-9)).all()
+    assert work["overruns"].any() or work["hours"].sum() <= work["vans"].sum() * day * (1 + 1e-9)
