@@ -72,4 +72,4 @@ def _stands(listed: pd.DataFrame, terminals: pd.DataFrame) -> Mask:
     """Under strategy `none`, a site of both services stands as two, with the network in the id."""
     ids = terminals["id"][terminals["status"] != "new"]
     whole = ids[~ids.isin(listed["id"])].str.replace(r"-(air|ground)$", "", regex=True)
-    return listed["id"].isin([*ids, *whole]).to_numpy()
+    return np.asarray(listed["id"].isin([*ids, *whole]), bool)
