@@ -1,5 +1,6 @@
 """What a comparison found, in the sentences that the report and the summary share."""
 
+import math
 from contextlib import suppress
 from operator import attrgetter
 from typing import NamedTuple
@@ -232,13 +233,15 @@ def merging_text(experiment: Experiment, merging: Merging) -> str:
     ):
         if case is None:
             continue
-        if merged.total <= experiment.outcomes[case].total:
+        if math.isclose(merged.total, experiment.outcomes[case].total):
+            against.append(f" {other.capitalize()} would cost the same.")
+        elif merged.total < experiment.outcomes[case].total:
             saved = small_share(experiment.gap(case, merging.merged))
             against.append(f" That is {saved} less than {other}.")
         else:
             saved = small_share(experiment.gap(merging.merged, case))
             against.append(f" {other.capitalize()} would cost {saved} less.")
-    beaten = merging.fresh is not None and merged.total < experiment.outcomes[merging.fresh].total
+    beaten = merging.fresh is not None and experiment.gap(merging.fresh, merging.merged) > 1e-9
     return (
         f"Merging closes {closed:,} of the {counted(len(existing), 'terminal')} and costs "
         f"{number(merged.total)} {experiment.currency} a day.{''.join(against)}"

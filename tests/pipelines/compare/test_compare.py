@@ -228,6 +228,7 @@ def test_demand_that_varies_is_stressed_unasked(demand, tmp_path):
     assert "Held fixed" in (tmp_path / "report.html").read_text(encoding="utf-8")
 
 
+@pytest.mark.slow
 def test_merging_a_plan_starts_from_its_cost_and_builds_nothing(separate, page):
     plan, folder = separate
     found = compare_scenarios(merge=folder, keep=2, sitings=1, workers=1)
@@ -320,6 +321,7 @@ def test_a_folder_that_another_command_holds_is_refused(sweep, demand, tmp_path,
     assert not (tmp_path / "comparison.csv").exists()
 
 
+@pytest.mark.slow
 def test_a_changed_site_table_lane_table_or_road_file_is_another_problem(demand, tmp_path):
     def road(bend):
         line = {"type": "LineString", "coordinates": [[-84, 39], [-83, bend], [-82, 41]]}

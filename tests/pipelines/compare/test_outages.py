@@ -36,6 +36,7 @@ def late(plan):
     return sum(level["parcels"] * (1 - level["on_time"]) for level in plan.service.values())
 
 
+@pytest.mark.slow
 def test_an_outage_is_the_plan_without_the_terminal_and_its_rent(small, towns, tmp_path, page):
     settings = {"paths.shortcuts": True, "timetable.late_cost": 25, "timetable.due": "00:30"}
     settings["timetable.ready"] = "22:00"  # time enough for 100 miles
@@ -88,6 +89,7 @@ def test_without_its_only_depot_a_network_pays_its_rents_alone(small, towns, tmp
     assert row["added_cost"] == pytest.approx(14_000 - found.table["planned_total"][0], abs=0.02)
 
 
+@pytest.mark.slow
 def test_an_unpriced_shortfall_fails_that_outage_alone_and_the_rest_resume(
     small, towns, tmp_path, monkeypatch
 ):

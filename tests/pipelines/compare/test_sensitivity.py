@@ -22,6 +22,7 @@ def sites(*rows):
     return table.assign(kind="consolidation", name=table["id"])
 
 
+@pytest.mark.slow
 def test_a_change_is_what_planning_again_gives(small, towns, monkeypatch, page):
     monkeypatch.setattr(sensitivity, "COST_KEYS", [AIRCRAFT, HUB, "travel.sea_cost"])
     scenario = small.replace({"sites.method": "centroid", "sites.hub": [38.2, -85.7]})
