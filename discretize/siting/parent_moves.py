@@ -60,6 +60,8 @@ def resite_parents(
     With a `stiffness`, airports may leave consolidation terminals beyond the radius, at that
     multiple of what it would cost to move them in. Moving them is left to the caller.
     """
+    if kind not in standing.parents:  # they were found idle since this change was proposed
+        return standing
     tier, start = standing_tier(instance, standing, kind)
     if stiffness is not None:
         tier = replace(tier, choice=_yielding(instance, standing, tier.choice, stiffness))

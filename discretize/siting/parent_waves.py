@@ -94,9 +94,9 @@ class AirTable:
         for _ in range(HUB_ROUNDS):
             sets = self.hub_sets(plan.pair, plan.hubs)[:SETS_TRIED]
             best = min((self.under(hubs, plan.pair, plan.opened) for hubs in sets), key=_cost)
-            if best.cost >= plan.cost:
+            before, plan = plan, min(plan, best, key=_cost)
+            if np.array_equal(plan.costs.hubs, before.costs.hubs):
                 break
-            plan = best
         return plan
 
     def arranged(self, standing: Arrangement, plan: AirPlan) -> Arrangement:
@@ -124,11 +124,12 @@ def best_air(instance: Instance, standing: Arrangement) -> Arrangement:
     if (found := air_table(instance, standing)) is None or standing.hub is None:
         return standing
     table, opened = found
-    starts = [table.fastest(opened)]
+    plans = [table.under(standing.hub, table.fastest(opened), opened)]
     if instance.inputs.scenario.timetable.late_cost and not table.tier.choice.kept.all():
-        starts.append(table.fastest())
-    plans = [table.with_better_hubs(table.under(standing.hub, one, opened)) for one in starts]
-    return table.arranged(standing, min(plans, key=_cost))
+        plans.append(table.under(standing.hub, table.fastest(), opened))
+        if np.allclose(plans[0].costs.waves, plans[1].costs.waves, rtol=0, atol=WAVE_STEPS[0]):
+            plans = [min(plans, key=_cost)]
+    return table.arranged(standing, min(map(table.with_better_hubs, plans), key=_cost))
 
 
 def better_airports(

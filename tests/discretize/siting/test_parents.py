@@ -11,6 +11,9 @@ from sited import SETTINGS, of_kind, priced, site_table, towns
 from parcelnet import InputError, Scenario, plan_network
 from parcelnet.continuous.solve import solve_densities
 from parcelnet.data.load import load_inputs
+from parcelnet.discretize.siting.first_sites import by_centroids
+from parcelnet.discretize.siting.instance import prepare_instance
+from parcelnet.discretize.siting.parent_moves import BRIEF, resite_parents
 from parcelnet.discretize.siting.placement import place_terminals
 from parcelnet.validate.audit.checks import PLAN_CHECKS, run_check
 
@@ -178,3 +181,10 @@ def test_counts_that_conflict_are_refused_with_their_cure(changes, message):
 def test_cargo_airports_are_the_default_and_all_real_ones_the_papers():
     assert Scenario().sites.airports == "cargo"
     assert Scenario(model="paper").sites.airports == "real"
+
+
+def test_a_kind_that_was_closed_as_idle_is_not_sited_again():
+    inputs = load_inputs(scenario({"sites.count.breakbulk": 0}), towns(count=8))
+    instance = prepare_instance(inputs, solve_densities(inputs))
+    standing = by_centroids(instance)
+    assert resite_parents(instance, standing, "breakbulk", BRIEF, count=1) is standing
