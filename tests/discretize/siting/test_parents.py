@@ -67,6 +67,7 @@ def test_a_region_that_trucks_cross_overnight_gets_no_airport_and_no_hub():
     assert plan.service["express"]["on_time"] == 1
 
 
+@pytest.mark.slow
 def test_a_continent_flies_and_keeps_its_promise():
     plan = planned(continent(), {})
     assert "aircraft" in set(plan.lanes["vehicle"])
@@ -96,6 +97,7 @@ def test_what_the_user_names_is_built_although_it_does_not_pay(changes, counts):
 
 
 @pytest.mark.parametrize("model", ["operations", "paper"])
+@pytest.mark.slow
 def test_a_list_of_hubs_is_built(model):
     plan = planned(continent(), {"sites.hub": ["MEM", "OAK"], "model": model})
     hubs = of_kind(plan, "hub").sort_values("lon")[["lat", "lon"]].to_numpy()
