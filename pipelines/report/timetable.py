@@ -98,4 +98,6 @@ def _span(hours: Array, parcels: Array) -> str:
     starts = np.unique(hours)
     start = starts[np.diff(starts, prepend=starts[-1] - 24).argmax()]
     ends = start + weighted_quantiles((hours - start) % 24, weights, MOST)
+    if ends[1] - ends[0] > 12:  # long hauls, which end on different days
+        return "at all hours"
     return " to ".join(dict.fromkeys(clock_face(ends)))

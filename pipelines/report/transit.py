@@ -1,6 +1,5 @@
 """Days in transit: the share on time, what is late and why, and the days between terminals."""
 
-import math
 from dataclasses import dataclass
 from typing import Any
 
@@ -9,6 +8,7 @@ import pandas as pd
 
 from ...data.terms import SERVICES
 from ...discretize.network import Network
+from .words import rounded_down
 
 MOST_DAYS = 7  # this many or more are one class
 MOST_NAMED = 8
@@ -47,7 +47,6 @@ class Level:
     service: str
     promise: int | None
     on_time: float
-    """Rounded down to a thousandth, so that 100% means every parcel."""
     mean_days: float
     shares: list[float]
     """Of its parcels, by days from one on."""
@@ -68,7 +67,7 @@ def service_levels(network: Network) -> list[Level]:
             Level(
                 service=service,
                 promise=level["promise"],
-                on_time=math.floor(level["on_time"] * 1000 + 1e-6) / 1000,
+                on_time=rounded_down(level["on_time"]),
                 mean_days=float(days @ shares),
                 shares=classes.tolist(),
                 late=sum(level["causes"].values()),

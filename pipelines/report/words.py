@@ -1,5 +1,7 @@
 """What the report and the exports call things, in a planner's words, and their colours."""
 
+import math
+
 from ...data.wording import counted
 from .charts import BLUE, ORANGE
 from .page import number, rough
@@ -46,6 +48,11 @@ def sharing(strategy: str, flies: bool) -> str:
     if strategy == "full" and not flies:
         return "Shared terminals and vehicles"
     return STRATEGY_NAMES[strategy]
+
+
+def rounded_down(share: float) -> float:
+    """To a thousandth, so that 100% means every parcel."""
+    return math.floor(share * 1000 + 1e-6) / 1000
 
 
 def promise(days: int) -> str:

@@ -83,3 +83,5 @@ def test_a_wave_runs_over_midnight_and_leaves_out_the_odd_lane():
     [wave] = waves(with_lanes(rows))
     assert (wave.leg, wave.typical) == ("Between breakbulks", "2 trailers a day")
     assert (wave.leaves, wave.arrives) == ("23:00 to 01:30", "04:00")
+    long_hauls = [("18:00", f"{hour:02}:00", 30, 1) for hour in range(0, 24, 4)]
+    assert waves(with_lanes(long_hauls))[0].arrives == "at all hours"
