@@ -8,13 +8,14 @@ import pandas as pd
 from ...continuous.subregions import group_zones
 from ...data.terms import Array
 from ...discretize.network import Network
+from .grid import Places
 from .service import weighted_quantiles
 
 MOST_ZONES = 100_000  # beyond this, the nearest neighbours are averaged
 CLASSES = 7
 
 
-def shading(network: Network, zones: pd.DataFrame, xy: Array) -> dict[str, Any]:
+def shading(network: Network, zones: pd.DataFrame, xy: Places) -> dict[str, Any]:
     """The zones' places and figures. The page gives each pixel its nearest zone's colour."""
     density = _terminal_density(network)
     known = density[np.isfinite(density) & (density > 0)]
@@ -52,7 +53,7 @@ def _terminal_density(network: Network) -> Array:
     return np.asarray(density.reindex(ids).to_numpy(float)[labels])
 
 
-def _cells(xy: Array) -> Any:
+def _cells(xy: Places) -> Any:
     """A label for each zone: its own, or that of the finest grid square that leaves few enough."""
     labels, side = np.arange(len(xy)), 32
     while len(labels) and labels.max() >= MOST_ZONES:

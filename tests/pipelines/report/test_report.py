@@ -112,6 +112,7 @@ TABLES = ("zones", "terminals", "lanes", "territories", "assignments", "subregio
 TABLES += ("paths", "tours", "vans")
 
 
+@pytest.mark.slow
 @given(st.sampled_from(TABLES), st.data())
 def test_a_damaged_plan_still_has_a_report(name, data):
     table = getattr(validated(), name).copy()

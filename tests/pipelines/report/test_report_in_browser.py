@@ -151,6 +151,7 @@ def test_roads_crossings_and_closed_sites_are_on_the_map(open_report):
     assert facts(page.locator("#chosen")) == {"Decision": f"Close, worth {worth:,.0f} USD a day"}
 
 
+@pytest.mark.slow
 def test_the_map_is_drawn_and_every_switch_changes_it(open_report):
     page = open_report(validated())
     assert page.evaluate(COLOURS) > 100
@@ -163,6 +164,7 @@ def test_the_map_is_drawn_and_every_switch_changes_it(open_report):
     expect(page.locator("#legend")).to_contain_text("Cost to serve, € a parcel")
 
 
+@pytest.mark.slow
 def test_the_map_zooms_pans_and_returns(open_report):
     page = open_report(validated())
     whole = page.evaluate(PICTURE)
@@ -215,6 +217,7 @@ def test_the_table_sorts_and_searches_and_keeps_names_as_text(open_report):
     assert column(page, 1) == [AWKWARD_NAMES[-1]]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("plan", [one_zone, across_the_date_line, failed])
 def test_unusual_plans_draw_every_layer_and_fit_a_phone(open_report, plan):
     page = open_report(plan(), width=360)
@@ -224,6 +227,7 @@ def test_unusual_plans_draw_every_layer_and_fit_a_phone(open_report, plan):
     assert len(column(page, 1)) == len(plan().terminals)
 
 
+@pytest.mark.slow
 def test_separate_networks_have_a_switch_for_each_set_of_territories(open_report):
     page = open_report(across_the_date_line())
     for label in ("Express terminals", "Deferred terminals"):
@@ -231,6 +235,7 @@ def test_separate_networks_have_a_switch_for_each_set_of_territories(open_report
             page.get_by_label(label).click()
 
 
+@pytest.mark.slow
 def test_the_answer_and_the_map_fit_the_first_printed_page(open_report):
     page = open_report(validated(), width=688)  # A4 less its margins
     page.emulate_media(media="print")
