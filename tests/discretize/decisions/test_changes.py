@@ -109,6 +109,7 @@ def chosen(sites, most):
     return set(layout.terminals["id"]) ^ standing(sites)
 
 
+@pytest.mark.slow
 def test_the_best_one_and_two_changes_match_brute_force():
     sites = network(1, optional=1, candidates=3)
     values = brute_force(sites)
@@ -127,6 +128,7 @@ def test_any_small_network_matches_brute_force_even_where_estimates_lead(seed, c
         assert chosen(sites, 2) == best_of(values, 2)
 
 
+@pytest.mark.slow
 def test_limited_changes_may_open_a_new_site():
     sites = network(optional=1, candidates=0)
     inputs = listed_inputs(sites, {"sites.allow_new": True, "sites.max_changes": 1})
@@ -186,12 +188,14 @@ def test_tiers_that_are_not_listed_are_designed_for_today_too():
     assert plan.appraisal["today_cost"] == pytest.approx(today.costs["planned"]["total"], rel=2e-3)
 
 
+@pytest.mark.slow
 def test_a_site_pinned_in_a_wide_region_is_not_priced_as_its_network():
     pinned = site_table(("D0", "consolidation", 60.0, 10.0, "fixed"))
     plan = plan_inputs(listed_inputs(pinned, {"sites.allow_new": True}))
     assert "only a part of a network" in plan.appraisal["not_priced"]
 
 
+@pytest.mark.slow
 def test_terminals_keep_their_ids_when_a_plan_is_fed_back(tmp_path):
     keys = {"demand.express": 0, "demand.deferred": 60_000, "sites.method": "centroid"}
     first = plan_network(Scenario(model="paper").replace(keys), ZONES)

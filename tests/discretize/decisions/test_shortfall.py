@@ -32,6 +32,7 @@ def test_a_shortfall_stops_the_run_unless_it_has_a_price():
 
 
 @pytest.mark.parametrize("sites", [one_depot(100_000), one_depot(breakbulk=100_000)])
+@pytest.mark.slow
 def test_only_what_no_capacity_can_take_is_shed_and_the_farthest_first(sites):
     plan = plan_inputs(listed_inputs(sites, PRICED))
     # 60,000 parcels pass twice, delivered and picked up, and there is room for 50,000.
@@ -44,6 +45,7 @@ def test_only_what_no_capacity_can_take_is_shed_and_the_farthest_first(sites):
     assert failed_checks(plan).empty
 
 
+@pytest.mark.slow
 def test_a_zone_out_of_reach_loses_what_it_sends_and_what_it_receives():
     zones = pd.DataFrame(
         {"id": ["near", "far"], "lat": [48.0, 50.0], "lon": 10.0, "population": [9e5, 1e5]}
@@ -54,6 +56,7 @@ def test_a_zone_out_of_reach_loses_what_it_sends_and_what_it_receives():
     assert failed_checks(plan).empty
 
 
+@pytest.mark.slow
 def test_a_count_too_small_for_the_capacity_is_planned_with_a_shortfall():
     settings = {"sites.count.consolidation": 2, "sites.capacity.consolidation": 50_000}
     plan = plan_inputs(inputs_for(ZONES, PRICED | settings))
@@ -62,6 +65,7 @@ def test_a_count_too_small_for_the_capacity_is_planned_with_a_shortfall():
     assert failed_checks(plan).empty
 
 
+@pytest.mark.slow
 def test_without_its_hub_a_hierarchy_serves_no_express_and_still_pays_its_airport():
     air = site_table(("A1", "airport", 48.0, 10.0, "fixed"), ("H1", "hub", 48.5, 10.0, "fixed"))
     sites = pd.concat([network(candidates=0).assign(status="fixed"), air], ignore_index=True)

@@ -84,6 +84,7 @@ def test_the_schedule_is_the_cheapest_way_through_any_prices(seed):
         )
 
 
+@pytest.mark.slow
 def test_it_builds_once_for_the_demand_to_come():
     """A small depot is cheapest for year 2 alone, but only the large one will do in year 3."""
     sites = site_table(
@@ -100,6 +101,7 @@ def test_it_builds_once_for_the_demand_to_come():
     assert roadmap.present("at_once_") > roadmap.present("")
 
 
+@pytest.mark.slow
 def test_a_terminal_opens_where_the_growth_is():
     east = ZONES["lon"] > 10
     sites = site_table(
