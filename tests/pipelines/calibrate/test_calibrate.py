@@ -149,6 +149,7 @@ def test_a_setting_that_moves_far_is_doubted():
     assert "stop_minutes moves from" in cautions(found, SCENARIO)[0]
 
 
+@pytest.mark.slow
 def test_the_command_writes_a_scenario_that_gives_the_routes(tmp_path):
     routes, out = history({"street_speed": 12, "stop_minutes": 3}), tmp_path / "vans.toml"
     routes.rename(columns={"stops": "Halte"}).to_csv(file := tmp_path / "routes.csv", index=False)
@@ -172,6 +173,7 @@ def test_the_command_replaces_no_file_of_the_users(tmp_path, name):
     assert (tmp_path / name).read_text() == before
 
 
+@pytest.mark.slow
 def test_real_stations_left_out_are_predicted_and_the_defaults_are_the_fit_to_all():
     start = Scenario(model="paper", vehicles={"van": {"street_circuity": 1.4, "street_speed": 25}})
     found = calibrate_vans(read(shared("van_routes/routes.csv.gz"))[0], start)

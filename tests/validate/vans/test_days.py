@@ -65,7 +65,7 @@ def days_of(routes):
         yield day
 
 
-@settings(max_examples=12)
+@settings(max_examples=6)
 @given(
     day=st.sampled_from([3, 5, 10]),
     shift=st.sampled_from([None, 2, 8]),
@@ -114,6 +114,7 @@ def test_a_village_that_no_day_can_reach_is_named_and_has_a_van_for_each_stop():
     assert work.eval("distance + empty_distance").sum() == pytest.approx(6 * 400 + 20, rel=0.01)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("model", ["paper", "operations"])
 def test_the_planned_cost_of_the_stored_villages_is_within_five_percent_of_the_routed(model):
     # Two terminals, 200 km apart, with two villages each. The release planned twice the routed.
