@@ -106,6 +106,7 @@ def island():
         sites.to_csv(file := f"{folder}/sites.csv", index=False)
         scenario = Scenario(
             distance_unit="km",
+            travel={"sea_speed": 14},  # so that no crossing fits in a night
             demand={"express": 2000, "deferred": 6000},
             sites={"file": file, "allow_new": False, "count": {"airport": 0}},
             terminals={"consolidation": {"opening_cost": 2e6, "closing_cost": 1e6}},

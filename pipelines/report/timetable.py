@@ -7,9 +7,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from ...data.scenario.service import hour_of_day
 from ...data.terms import Array
 from ...discretize.network import Network
-from ...discretize.operations.stations import hour_of_day
 from ...discretize.operations.tables import clock_face
 from .service import weighted_quantiles
 from .words import frequency
@@ -50,7 +50,7 @@ def lane_columns(network: Network) -> dict[str, list[Any]]:
     later = np.ceil((direct - _hours(lanes["arrives"]) - 2 / 60) / 24)
 
     def known(values: Any) -> Array:
-        return np.nan_to_num(np.asarray(values, float), posinf=0).clip(0)
+        return np.asarray(np.nan_to_num(np.asarray(values, float), posinf=0).clip(0))
 
     return {
         "source": source.tolist(),

@@ -107,7 +107,7 @@ def test_choosing_a_terminal_colours_the_map_by_its_days_in_transit(open_report)
     assert [days_shown(page, terminal) for terminal in "RFS"] == [1, 1, 2]
     legend = page.locator("#days-legend")
     expect(legend).to_contain_text("Express from Rome")
-    expect(legend).to_contain_text("2 days (15%)")  # Sardinia and Palermo: 251 of 1,651 people
+    expect(legend).to_contain_text("2 days (15%)")  # Sardinia has 250 of 1,651 people
     page.get_by_label("Terminal for days in transit").select_option(label="Oristano · S")
     assert [days_shown(page, terminal) for terminal in "RFS"] == [2, 2, 1]
     page.keyboard.press("Escape")
@@ -134,7 +134,9 @@ def test_a_terminal_named_as_late_leads_to_its_timetable(open_report):
     assert facts(panel)["Cut-off"] == plan.terminals.set_index("id").at["S", "cutoff"]
     lane = plan.lanes.set_index(["source", "target"]).loc["S", "R"]
     row = panel.get_by_label("Departures").get_by_role("row", name="Rome")
-    assert row.locator("td").all_inner_texts() == ["18:00", f"{lane['arrives']}+1"]
+    hours = plan.paths.query("origin == 'S' and destination == 'R'")["hours"].max()
+    midnights = int((18 + hours) // 24)
+    assert row.locator("td").all_inner_texts() == ["18:00", f"{lane['arrives']}+{midnights}"]
     expect(panel.get_by_label("Arrivals").locator("tbody tr")).to_have_count(2)
     links = [link.bounding_box() for link in page.locator("nav a").all()]
     assert len(links) == 8 and all(box["x"] + box["width"] <= 390 for box in links)

@@ -14,10 +14,10 @@ from parcelnet.pipelines.report.timetable import lane_columns, waves
 
 def test_the_first_screen_gives_the_share_on_time_and_the_page_names_what_is_late():
     text = visible_text(render_report(island(), None))
-    # Whatever crosses between 251 islanders and 1,400 others is late: 2·251·1400/1651² = 25.8%.
-    assert "Express on time 74.2% next day Deferred 1.3 days on average" in text
-    assert "516 express parcels a day are late. At 25 USD a parcel and day, that is 12,892" in text
-    assert "sorting take too long. Most of all from Oristano (258); Rome (184)" in text
+    # Whatever crosses between 250 Sardinians and 1,401 others is late: 2·250·1401/1651² = 25.7%.
+    assert "Express on time 74.3% next day Deferred 1.3 days on average" in text
+    assert "514 express parcels a day are late. At 25 USD a parcel and day, that is 12,849" in text
+    assert "sorting take too long. Most of all from Oristano (257); Rome (184)" in text
     assert "Nothing flies." in text
     assert not any(word in text.split("Where the money goes")[0] for word in ("Air", "aircraft"))
 
