@@ -23,6 +23,8 @@ CASES = {
         "terminals.consolidation.opening_cost": 1e6,
     },
 }
+ON_ROADS = pytest.param("roads", marks=pytest.mark.slow)
+EVERY_CASE = ["straight", ON_ROADS, pytest.param("limited", marks=pytest.mark.slow)]
 
 
 @cache
@@ -46,14 +48,14 @@ def faults(plan, certificate):
     return " ".join(found.faults)
 
 
-@pytest.mark.parametrize("case", CASES)
+@pytest.mark.parametrize("case", EVERY_CASE)
 def test_a_true_certificate_passes(case):
     assert faults(planned(case), proved(case)) == ""
     assert proved(case)["distances"] == ("roads" if case == "roads" else "straight lines")
     assert caveat(proved(case)) == ""
 
 
-@pytest.mark.parametrize("case", CASES)
+@pytest.mark.parametrize("case", EVERY_CASE)
 def test_a_gap_narrowed_by_an_understated_cost_fails(case):
     true = proved(case)
     assert true["gap"] > 1e-3
@@ -61,7 +63,7 @@ def test_a_gap_narrowed_by_an_understated_cost_fails(case):
     assert "The stated gap against the plan's cost" in faults(planned(case), false)
 
 
-@pytest.mark.parametrize("case", ["straight", "roads"])
+@pytest.mark.parametrize("case", ["straight", ON_ROADS])
 def test_a_gap_narrowed_by_an_overstated_bound_fails(case):
     terminals = planned(case).terminals
     plan = replace(planned(case), terminals=terminals.set_geometry(terminals.translate(yoff=0.2)))
@@ -71,6 +73,7 @@ def test_a_gap_narrowed_by_an_overstated_bound_fails(case):
     assert faults(plan, false).startswith("A lower bound above the cost with some")
 
 
+@pytest.mark.slow
 def test_a_straight_line_certificate_cannot_pass_for_one_on_roads(monkeypatch):
     few = module.ALLOWANCES["quick"]._replace(road_pairs=1)
     monkeypatch.setitem(module.ALLOWANCES, "quick", few)
