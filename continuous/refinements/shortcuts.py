@@ -131,8 +131,8 @@ def divert(system: System, densities: Densities, cells: Cells, travel: Travel) -
     trunk = (deferred + express * pairs.timely(late_far)) * rest * (1 - near)
     leaving = (deferred + express) * (1 - stay) * (1 - near)
     late = sum(skip.late for skip in skips) + rest * sorted_late
-    cost = sum(skip.cost for skip in skips)
-    cost += sum(skipping) * scenario.vehicles.trailer.cost_per_parcel
+    loading = np.sum(skipping, axis=0) * scenario.vehicles.trailer.cost_per_parcel
+    cost = sum(skip.cost for skip in skips) + loading
     classes = len(system.parents) + 1 + (direct.lanes + to_far.lanes).sum(axis=1)
     everything, zone = express + deferred, cells.of_zone
 

@@ -41,7 +41,7 @@ def with_best_hubs(system: System, densities: Densities, cells: Cells, travel: T
             block.total @ one.area + (one.waves.price if one.waves else 0)
             for one, block in zip(systems, flights, strict=True)
         ]
-        return min(costs), systems[int(np.argmin(costs))]
+        return float(min(costs)), systems[int(np.argmin(costs))]
 
     centres = [cells.points[[(weights @ cells.reach**power).argmin()]] for power in POWERS]
     cost, best = best_of([system.hub_places, *centres * (not system.hubs_given)])
@@ -120,7 +120,8 @@ def _slack(
     )
     standing = each * cells.total(system.own("airport", airports) * system.area)
 
-    times = np.linspace(*sorted([earliest.min(), latest.max()]), TIMES)[:, None, None]
+    first, last = sorted([earliest.min(), latest.max()])
+    times = np.linspace(first, last, TIMES)[:, None, None]
     slack = np.array([latest - times, times - earliest])
     late = parcels[:, None] * late_share(slack, edge) * (rules.late_cost or TINY)
     cure = standing * (np.maximum(edge / np.maximum(slack, 1e-9), 1) ** 2 - 1)

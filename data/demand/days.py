@@ -43,7 +43,8 @@ def delivery_days(
     said += f"{days:g} day{'s' * (days != 1)} are {parcels.sum() / days:,.1f} a day. {found}."
     doubtful = settings.days is not None and abs(days - len(busy)) > 0.3 * len(busy)
     if settings.days is None and when.dated:
-        weekdays = np.busday_count(*(date.fromordinal(int(d)) for d in (busy[0], busy[-1] + 1)))
+        first, last = int(busy[0]), int(busy[-1])
+        weekdays = np.busday_count(date.fromordinal(first), date.fromordinal(last + 1))
         doubtful = len(busy) < 0.6 * weekdays
         said += f" That leaves most of its {weekdays:,} weekdays empty." * bool(doubtful)
     cure = " demand.days was obeyed." if settings.days else " For another number, set demand.days."

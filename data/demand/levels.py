@@ -7,6 +7,7 @@ that stand in that relation add up too.
 
 import re
 from collections.abc import Callable
+from typing import TypeAlias
 
 import numpy as np
 import pandas as pd
@@ -32,11 +33,11 @@ OWN_NAMES = (
     r"|magyarorszag|turkiye|россия|日本|全国|nation(?:al|wide)?|england|greatbritain"
 )
 
-Values = pd.Series
-Rows = pd.Series
+Values: TypeAlias = "pd.Series[float]"
+Rows: TypeAlias = "pd.Series[bool]"
 
 
-def higher_rows(table: Table, values: "pd.Series[float]") -> tuple[Rows, Rows]:
+def higher_rows(table: Table, values: Values) -> tuple[Rows, Rows]:
     """The rows that add up others, and one that might."""
     found = pd.Series(False, index=values.index)
     tests: tuple[Callable[[Table, Values], Rows], ...] = (_by_code, _by_column, _by_name, _by_order)

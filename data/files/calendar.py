@@ -41,7 +41,7 @@ class Calendar:
 def read_calendar(table: Table, order: str | None) -> Calendar | None:
     """From the columns taken for date, period and year. Raises if a date cannot be read."""
     names = [name for name in TIME_COLUMNS if name in table and (table.text(name) != "").any()]
-    parts = []
+    parts: list[Calendar] = []
     for name in reversed(names):
         if part := _named_periods(table, name):
             parts.insert(0, part)

@@ -12,7 +12,7 @@ from pyarrow import csv as arrow_csv
 
 from ..errors import InputError
 from ..limits import MOST_LINE_BYTES, check_size
-from ..terms import Array
+from ..terms import Index
 from .extent import HEAD_ROWS, Score
 from .table import Header, Table
 
@@ -85,7 +85,7 @@ def _read_lines(raw: bytes, first: int, separator: str, source: str, total: int)
     return [*batches, _batch(rows, lines)]
 
 
-def _read_regular(raw: bytes, lines: Array, separator: str, width: int) -> pa.Table | None:
+def _read_regular(raw: bytes, lines: Index, separator: str, width: int) -> pa.Table | None:
     """The same, several times faster, if each line is one row of this width; else None."""
     if not width or not separator.isascii() or (b' "' in raw and re.search(SPACED_QUOTE, raw)):
         return None

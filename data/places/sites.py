@@ -141,8 +141,10 @@ def _given_ids(table: Table) -> "pd.Series[str]":
 def _with_folders(table: Table) -> Table:
     """A map's folders give the kind or the status, if all are named for one: "Depots"."""
     at = next((at for at, header in enumerate(table.headers) if header.name == "folder"), None)
-    for name in ("kind", "status") if at is not None else ():
-        folders = as_text(table.cells[at]).unique()
+    if at is None:
+        return table
+    folders = as_text(table.cells[at]).unique()
+    for name in ("kind", "status"):
         if name not in table and all(_meaning(folder, name) for folder in folders):
             table = replace(table, columns=table.columns | {name: at})
     return table

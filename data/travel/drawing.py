@@ -7,7 +7,7 @@ import shapely
 
 from .. import geo
 from ..terms import Array, Index, Mask
-from .graph import MICRO, SEA, Whole
+from .graph import MICRO, SEA, Numbers, Whole
 from .router import Router, place_keys
 
 MOST_LINKS = 4_000  # a region with fewer shows them all
@@ -64,7 +64,7 @@ def _cut(points: Array, sizes: Index) -> list[Array]:
     return [points[start:stop] for start, stop in pairwise([0, *np.cumsum(sizes).tolist()])]
 
 
-def _most_used(router: Router, nodes: Index, lat: Array, lon: Array) -> Index:
+def _most_used(router: Router, nodes: Numbers, lat: Array, lon: Array) -> Index:
     """The links that several of many journeys take, between junctions all over the map."""
     random = np.random.default_rng(0)
     drawn = random.choice(len(nodes), 20 * CELLS**2)

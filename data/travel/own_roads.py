@@ -57,7 +57,7 @@ def _links(lines: Lines) -> tuple[Whole, Links]:
     kept = ends | ((np.bincount(node)[node] > 1) | _bends(corners, part)) & ~lines.ferry[line[part]]
     link = np.cumsum(kept[segment]) - 1
     begins, finishes = segment[kept[segment]], segment[kept[segment + 1]] + 1
-    metres, owner = np.bincount(link, metres, len(begins)), line[part[begins]]
+    metres, owner = np.bincount(link, metres, len(begins)).astype(float), line[part[begins]]
     backward, ferry = lines.direction[owner] < 0, lines.ferry[owner]
     at_sea = graph.SEA_EFFORT * metres + graph.BOARDING_EFFORT
     return keys, Links(
@@ -106,7 +106,7 @@ def _connected(keys: Whole, links: Links, source: str, journal: Journal) -> Grap
     degrees = key_degrees(keys)
     if len(large) > 1:
         joins = _joins(degrees, [np.flatnonzero(part == at) for at in large])
-        links = Links(*(np.concatenate(columns) for columns in zip(links, joins, strict=True)))
+        links = Links._make(map(np.append, links, joins))
         if gaps := int((joins.kind == graph.MENDED).sum()):
             journal.warnings.append(
                 f"{source}: {counted(gaps, 'gap')} on land between its parts, bridged in a "

@@ -134,7 +134,8 @@ def place_keys(points: Array) -> Whole:
 
 
 def key_degrees(keys: Whole) -> Array:
-    return np.stack([(keys >> SHIFT) - 90_000_000, (keys & LOW_BITS) - 180_000_000], -1) / MICRO
+    lat, lon = (keys >> SHIFT) - 90_000_000, (keys & LOW_BITS) - 180_000_000
+    return np.asarray(np.stack([lat, lon], -1) / MICRO)
 
 
 class Router:
@@ -240,13 +241,13 @@ class Router:
         metres = np.where(offshore[:, None], 0, 1000 * trust.joining * gaps)
         length = np.rint(metres * trust.joining_effort).astype(np.int64) << SHIFT
         length |= np.rint(metres).astype(np.int64)
-        link = np.where(usable, link, -1).astype(np.int32)
+        joined = np.where(usable, link, -1).astype(np.int32)
         # A place within half a metre of a junction is at it, whichever way its streets run.
-        along = np.minimum(share, 1 - share) * (self.graph.length[link] & LOW_BITS)
-        share = np.where(along < 0.5, np.rint(share), share).astype(np.float32)
-        highest = link.max(axis=1)
-        span = np.stack([np.where(usable, link, highest[:, None]).min(axis=1), highest], axis=1)
-        return Snapped(link, share, length, span, degrees, points, gap, offshore)
+        along = np.minimum(share, 1 - share) * (self.graph.length[joined] & LOW_BITS)
+        joined_at = np.where(along < 0.5, np.rint(share), share).astype(np.float32)
+        highest = joined.max(axis=1)
+        span = np.stack([np.where(usable, joined, highest[:, None]).min(axis=1), highest], axis=1)
+        return Snapped(joined, joined_at, length, span, degrees, points, gap, offshore)
 
     def _near(self, points: Array, degrees: Array, count: int) -> tuple[Index, Array, Array, Array]:
         """Each place's nearest links, the share along each, the gap to it and the water in that."""

@@ -247,7 +247,13 @@ def _exits(
 
 @compiled()
 def _climb(
-    graph: Graph, first: Numbers, access: Access, place: int, way: int, limit: int, notes: Scratch
+    graph: Graph,
+    first: Numbers,
+    access: Access,
+    place: int,
+    way: int | np.int64,
+    limit: int,
+    notes: Scratch,
 ) -> int:
     """The best upward way from a place to each node above it. Gives the number of slots used."""
     places = np.empty(1, np.int64)
@@ -316,7 +322,7 @@ def _sweep(
 
 @compiled()
 def _along_one_link(
-    graph: Graph, starts: Access, start: int, ends: Access, end: int, way: int
+    graph: Graph, starts: Access, start: int, ends: Access, end: int, way: int | np.int64
 ) -> int:
     """The length between two places that join the same link, without passing a node."""
     least = UNREACHED

@@ -5,7 +5,7 @@ import pandas as pd
 
 from .. import geo
 from ..errors import InputError
-from ..files.headers import its_columns
+from ..files.hints import its_columns
 from ..files.numerals import read_amounts
 from ..files.reading import account_for, read_table
 from ..files.table import Table, is_blank

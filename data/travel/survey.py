@@ -60,7 +60,7 @@ def share_far_from_roads(router: Router, zones: pd.DataFrame, demand: Array) -> 
 def _sample(demand: Array, count: int) -> Index:
     """Zones at equal steps through the demand, so that a large one may come several times."""
     running = np.cumsum(demand + 1e-12 * (demand.max() or 1.0))
-    return np.searchsorted(running, (np.arange(count) + 0.5) / count * running[-1])
+    return np.asarray(np.searchsorted(running, (np.arange(count) + 0.5) / count * running[-1]))
 
 
 def _winds_too_much(routes: Routes, starts: Array, ends: Array) -> bool:

@@ -207,7 +207,7 @@ def _tiers(instance: Instance, options: Options, base: OpenSites) -> dict[Role, 
                 continue
             home = nearest(instance.points, places(children), 1.0)[1]
             parcels = np.zeros((2, len(children), 2))
-            np.add.at(parcels, (slice(None), home), instance.parcels(below))
+            np.add.at(parcels.swapaxes(0, 1), home, instance.parcels(below).swapaxes(0, 1))
             children = children.reset_index(drop=True)
             tier = parent_tier(everything, kind, children, parcels, nowhere, by_kind.get("hub"))
         tiers[kind, network] = Tier(list(tier.candidates["id"]), tier.choice)

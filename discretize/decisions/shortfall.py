@@ -189,11 +189,12 @@ def _least_shed(
     moving /= max(moving.max(initial=0), 1e-300)
     penalty = 2.0 + sum(len(reach.capacity) for reach in reaches)  # above any chain of diversions
     rows: Any = sparse.block_diag([by_service, *filling], format="csr")
+    moved: Any = sparse.hstack([sparse.vstack(shedding), sparse.block_diag(carrying)])
     result = linprog(
         np.append(penalty * load.ravel() / unit, moving),
         A_ub=rows[finite],
         b_ub=limits[finite],
-        A_eq=sparse.hstack([sparse.vstack(shedding), sparse.block_diag(carrying)]),
+        A_eq=moved,
         b_eq=np.concatenate(needs),
         bounds=[(0, 1)] * load.size + [(0, None)] * len(moving),
     )

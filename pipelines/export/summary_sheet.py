@@ -109,7 +109,9 @@ def _changes(network: Network) -> Block:
 def _service(service: dict[str, Any]) -> Block:
     levels = {name: level for name, level in service.items() if level["days"]}
     counts = sorted({int(days) for level in levels.values() for days in level["days"]})
-    promised = [level if level["promise"] is not None else {} for level in levels.values()]
+    promised: list[dict[str, Any]] = [
+        level if level["promise"] is not None else {} for level in levels.values()
+    ]
     return [
         ("Service", *levels),
         ("Promise (days)", *(level.get("promise", "none") for level in promised)),

@@ -39,9 +39,9 @@ def require_every_row(folder: Path, network: Network) -> None:
                 f"{folder / file_name(name)} is cut short: it has {rows:,} of its {count:,} rows. "
                 f"{CURE}"
             )
-    if counts["zones"] is None and (name := _short_by_content(network)):
+    if counts["zones"] is None and (short := _short_by_content(network)):
         raise InputError(
-            f"{folder / file_name(name)} is cut short: it lacks rows that the plan's other files "
+            f"{folder / file_name(short)} is cut short: it lacks rows that the plan's other files "
             f"need. {CURE}"
         )
 
