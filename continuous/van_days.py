@@ -12,7 +12,7 @@ both sides. A stop that no day can reach is priced the same way: one van there a
 
 from collections.abc import Sequence
 from dataclasses import dataclass, fields, replace
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -145,9 +145,10 @@ def _at_worst_alone(
             tier, least_tours=whole, linehaul=way.distance, step=step, step_pace=hours / step
         )
         names = [field.name for field in fields(tier) if field.name != "vehicle"]
-        plain = replace(plain, **{name: among(getattr(plain, name)) for name in names})
+        chosen: dict[str, Any] = {name: among(getattr(plain, name)) for name in names}
+        plain = replace(plain, **chosen)
         apart = replace(refined_tier(plain, among(own), scenario, shape), least_tours=among(whole))
-        changed = {}
+        changed: dict[str, Any] = {}
         for name in ("least_tours", "linehaul", "step", "step_pace", "most_stops"):
             changed[name] = np.broadcast_to(getattr(tier, name), alone.shape).copy()
             changed[name][alone] = getattr(apart, name)

@@ -5,7 +5,7 @@ way out, its steps and its way home.
 """
 
 from dataclasses import dataclass
-from typing import Any
+from typing import TypeVar
 
 import numpy as np
 import pandas as pd
@@ -15,6 +15,7 @@ from ...continuous.refinements.van_tours import far_end, tour_width
 from ...continuous.van_days import Customers, van_tier
 from ...continuous.vans import usual_way
 from ...data import geo
+from ...data.scenario.section import Section
 from ...data.scenario.settings import Scenario
 from ...data.terms import Array
 from ...data.travel.streets import van_hours
@@ -26,6 +27,8 @@ FOLDS, MOST_FOLDS = 5, 20
 PRIOR = 0.2 / 0.5
 WIDEST = 8  # factor by which a setting may move
 UNLIMITED = {"max_stops": 10**9, "max_hours": None, "day_hours": None}
+
+Settings = TypeVar("Settings", bound=Section)
 
 
 @dataclass(frozen=True)
@@ -111,10 +114,11 @@ def fit(routes: pd.DataFrame, scenario: Scenario) -> dict[str, float]:
 
 def with_van(scenario: Scenario, settings: dict[str, float]) -> Scenario:
     """The scenario with these van settings, and with streets."""
-    return _changed(_changed(scenario, "travel", streets=True), "vehicles.van", **settings)
+    on_streets = _changed(scenario, "travel", streets=True)
+    return _changed(on_streets, "vehicles.van", **settings)
 
 
-def _changed(section: Any, path: str, **values: object) -> Any:
+def _changed(section: Settings, path: str, **values: object) -> Settings:
     """A copy without the checks of `Scenario.replace`, which would take most of a fit's time."""
     if not path:
         return section.model_copy(update=values)

@@ -46,7 +46,7 @@ def whole_costs(costs: Array) -> Whole:
 
 def whole_durations(hours: Array, limit: float) -> Whole:
     """Rounded up, with the limit at RESOLUTION."""
-    return np.ceil(np.minimum(hours / limit, 2) * RESOLUTION).astype(np.int64)
+    return np.asarray(np.ceil(np.minimum(hours / limit, 2) * RESOLUTION), np.int64)
 
 
 def whole_loads(parcels: Array, capacity: float, max_stops: int) -> tuple[Whole, Whole]:

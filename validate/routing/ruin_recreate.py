@@ -8,13 +8,13 @@ Tours are rings of linked nodes. Node i is place i, and the nodes past the last 
 the depot, one for each vehicle.
 """
 
-from typing import NamedTuple
+from typing import NamedTuple, cast
 
 import numpy as np
 from numba.extending import register_jitable
 from numpy.typing import NDArray
 
-from ...data.compiled import compiled
+from ...data.compiled import Function, compiled
 from ...data.terms import Index, Mask
 from .integer_problem import RESOLUTION, IntegerProblem, Routes, Whole
 
@@ -78,7 +78,7 @@ def anneal(
         best=rings.nodes[:, AFTER].copy(),
         removed=np.zeros(most, np.uint32),
         touched=np.zeros(5 * most, np.uint32),
-        random=np.random.SeedSequence(seed).generate_state(1, np.uint64),
+        random=np.random.SeedSequence(seed).generate_state(1, np.uint64).astype(np.uint64),
     )
     arcs = np.concatenate([whole.costs[tour[:-1], tour[1:]] for tour in tours])
     arc = arcs.mean() if len(arcs) else 0.0
@@ -94,9 +94,9 @@ def anneal(
 
 
 def _arrays(whole: IntegerProblem, order: Index, sides: Sides | None) -> TourArrays:
-    clocks = [] if whole.durations is None else [whole.durations]
-    clocks += [] if sides is None else sides.shifts
-    costs, *clocks = (one.astype(np.int32)[order][:, order] for one in (whole.costs, *clocks))
+    durations = [] if whole.durations is None else [whole.durations]
+    durations += [] if sides is None else sides.shifts
+    costs, *clocks = (one.astype(np.int32)[order][:, order] for one in (whole.costs, *durations))
     costs, entering = np.ascontiguousarray(costs), np.ascontiguousarray(costs.T)
     apart = np.minimum(costs, entering)[:, 1:]
     if sides is not None:
@@ -131,8 +131,9 @@ def _rings(problem: TourArrays, lengths: list[int]) -> Rings:
     return Rings(nodes, used)
 
 
-# Without numba's reference counting, which would take most of the time.
-kernel = register_jitable(_nrt=False, forceinline=True)
+def kernel(function: Function) -> Function:
+    """Inlined, and without numba's reference counting, which would take most of the time."""
+    return cast(Function, register_jitable(_nrt=False, forceinline=True)(function))
 
 
 @compiled(_nrt=False, error_model="numpy")
@@ -220,7 +221,7 @@ def _by_depot(problem: TourArrays, rings: Rings, stop: int) -> int:
     """The node to follow where the stop fits and costs least as a tour's first or last."""
     best, lowest = OUT, 2**62
     for depot in range(len(problem.leaving), len(rings.nodes)):
-        for node in (depot, np.int64(rings.nodes[depot, BEFORE])):
+        for node in (depot, int(np.int64(rings.nodes[depot, BEFORE]))):
             cost = _added(problem, rings, stop, node)
             if cost < lowest and _fits(problem, rings, stop, node):
                 best, lowest = node, cost
