@@ -35,6 +35,15 @@ def on_land(lat: ArrayLike, lon: ArrayLike) -> NDArray[np.bool_]:
     return np.asarray(_holder(_land(), lat, lon, 0.0) >= 0)
 
 
+def wholly_on_land(shapes: Shapes) -> NDArray[np.bool_]:
+    """Whether each shape, in longitude and latitude, holds no sea or lake."""
+    land = _land()
+    shape, row = land.query(shapes)
+    shapely.prepare(land.geometries[np.unique(row)])
+    holds = shapely.contains_properly(land.geometries[row], shapes[shape])
+    return np.isin(np.arange(len(shapes)), shape[holds])
+
+
 def landmass_of(lat: ArrayLike, lon: ArrayLike, within_km: float = OFFSHORE_KM) -> Index:
     """A number for the continent or island of each place, or the nearest; -1 if none is near.
 

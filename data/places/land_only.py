@@ -10,7 +10,7 @@ from ..scenario.settings import EARTH_RADIUS_KM
 from ..shapes import polygonal, repaired
 from ..terms import Array, Index, Mask
 from ..wording import counted
-from .land import SHORE_KM, bounds_around, land_near, on_land
+from .land import SHORE_KM, bounds_around, land_near, on_land, wholly_on_land
 
 PROBES = 256  # to each disc's own area
 GROWTH = 4  # the most times its area that a disc may grow to, in search of land
@@ -32,7 +32,7 @@ def drawn_ashore(
     A zone's area is land, so its disc grows until it holds that much, and the points that fell in
     the water go to the land that it gains. Places are unit vectors.
     """
-    wet = np.flatnonzero(~on_land(*lat_lon(points)))
+    wet = _in_water(*lat_lon(points), piece)
     points = points.copy()
     rank = np.arange(PROBES * GROWTH) + 0.5
     heading = np.column_stack([np.cos(rank * GOLDEN_ANGLE), np.sin(rank * GOLDEN_ANGLE)])
@@ -51,6 +51,15 @@ def drawn_ashore(
         still_dry = on_land(*lat_lon(plane.lift(near)))
         points[rows] = plane.lift(np.where(still_dry[:, None], near, chosen))
     return points
+
+
+def _in_water(lat: Array, lon: Array, piece: Index) -> Index:
+    """The rows of the places in water. Most pieces lie inland, and one test clears each."""
+    pieces = pd.DataFrame({"lon": lon, "lat": lat}).groupby(piece)
+    low, high = pieces.min(), pieces.max()
+    inland = wholly_on_land(shapely.box(*low.to_numpy().T, *high.to_numpy().T + 1e-9))
+    rows = np.flatnonzero(~np.isin(piece, low.index[inland]))
+    return rows[~on_land(lat[rows], lon[rows])]
 
 
 def polygons_ashore(zones: pd.DataFrame, journal: Journal) -> pd.DataFrame:

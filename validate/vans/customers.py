@@ -7,6 +7,7 @@ import shapely
 
 from ...continuous.refinements.spacing import in_discs
 from ...data import geo
+from ...data.places.land_only import drawn_ashore
 from ...data.shapes import Shapes, to_plane
 from ...data.terms import Array, Index, Mask
 
@@ -105,13 +106,14 @@ class _Land:
         self._extent = np.bincount(drawn[owner], sizes, len(territory.areas))
 
     def scatter(self, piece: Index, random: np.random.Generator) -> Array:
-        """A point drawn evenly from each of these pieces."""
+        """A point drawn evenly from the land of each of these pieces."""
         territory = self._territory
+        centres, areas, radius = territory.centres, territory.areas, territory.earth_radius
         u, v, w = random.random((3, len(piece)))
-        points = in_discs(
-            territory.centres[piece], territory.areas[piece], u, v, territory.earth_radius
-        )
-        rows = np.flatnonzero(self._extent[piece] > 0)
+        points = in_discs(centres[piece], areas[piece], u, v, radius)
+        discs = self._extent[piece] == 0
+        points[discs] = drawn_ashore(points[discs], piece[discs], centres, areas, radius, random)
+        rows = np.flatnonzero(~discs)
         marks = np.cumsum(self._extent)[piece[rows]] - w[rows] * self._extent[piece[rows]]
         a, b, c = np.moveaxis(self._corners[np.searchsorted(self._running[:-1], marks)], 1, 0)
         along, across = np.sqrt(u[rows, None]), v[rows, None]
