@@ -52,7 +52,7 @@ def read_all_amounts(
             journal.warnings.append(f'{table.source}: "{header.name}" is empty, and is not used.')
             continue
         if (blank := values.index[values.isna()]).size:
-            failed = " or #N/A" * bool((table.text(name)[blank] == "#N/A").any())
+            failed = " or #N/A" if (table.text(name)[blank] == "#N/A").any() else ""
             journal.warnings.append(
                 f'{table.source}: "{table.header(name)}" is blank{failed} in '
                 f"{counted(len(blank), table.row_word)}, taken as {filler or 'zero'} "

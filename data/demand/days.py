@@ -44,9 +44,10 @@ def delivery_days(
     doubtful = settings.days is not None and abs(days - len(busy)) > 0.3 * len(busy)
     if settings.days is None and when.dated:
         first, last = int(busy[0]), int(busy[-1])
-        weekdays = np.busday_count(date.fromordinal(first), date.fromordinal(last + 1))
+        weekdays = int(np.busday_count(date.fromordinal(first), date.fromordinal(last + 1)))
         doubtful = len(busy) < 0.6 * weekdays
-        said += f" That leaves most of its {weekdays:,} weekdays empty." * bool(doubtful)
+        if doubtful:
+            said += f" That leaves most of its {weekdays:,} weekdays empty."
     cure = " demand.days was obeyed." if settings.days else " For another number, set demand.days."
     (journal.warnings if doubtful else journal.notes).append(said + cure)
     if (undated := parcels.index[when.times[parcels.index].isna()]).size:

@@ -15,6 +15,7 @@ from ..files.text import decode
 from .faults import find_faults, toml_value
 from .section import Section
 from .settings import Scenario, overlaid
+from .sites import AIRPORT_RULES
 
 # The keys that name a file, each with the words that it takes instead of one.
 PATH_KEYS: dict[str, tuple[str, ...]] = {
@@ -22,7 +23,7 @@ PATH_KEYS: dict[str, tuple[str, ...]] = {
     "demand.geometry": (),
     "demand.flows": (),
     "sites.file": (),
-    "sites.airports": ("cargo", "real", "anywhere"),
+    "sites.airports": AIRPORT_RULES,
     "travel.roads": ("bundled", "none"),
     "travel.table": (),
 }

@@ -93,7 +93,7 @@ class Snapped(NamedTuple):
         return Access(self.link, self.share, self.length, self.span)
 
 
-class Pairs(NamedTuple):
+class Journeys(NamedTuple):
     """Journeys, each from a row of `starts` to a row of `ends`."""
 
     rows: Index
@@ -103,7 +103,7 @@ class Pairs(NamedTuple):
     straight_km: Array
 
     @classmethod
-    def of(cls, origins: tuple[Index, Snapped], destinations: tuple[Index, Snapped]) -> "Pairs":
+    def of(cls, origins: tuple[Index, Snapped], destinations: tuple[Index, Snapped]) -> "Journeys":
         (rows, starts), (columns, ends) = origins, destinations
         chords = starts.points.take(rows, 0) - ends.points.take(columns, 0)
         straight = geo.arc(np.sqrt(np.einsum("ij,ij->i", chords, chords)), EARTH_RADIUS_KM)
@@ -174,14 +174,14 @@ class Router:
         return routes
 
     def _between(self, origins: Whole, destinations: Whole, thin: bool) -> Routes:
-        pairs = Pairs.of(self.places(origins), self.places(destinations))
+        pairs = Journeys.of(self.places(origins), self.places(destinations))
         limits = _likely(pairs.straight_km)
         return self._routes(pairs, *self._by_place(pairs, np.arange(len(limits)), limits), thin)
 
     def _matrix(self, origins: Whole, destinations: Whole, thin: bool) -> Routes:
         (rows, starts), (columns, ends) = self.places(origins), self.places(destinations)
         rows, columns = np.repeat(rows, len(columns)), np.tile(columns, len(rows))
-        pairs = Pairs.of((rows, starts), (columns, ends))
+        pairs = Journeys.of((rows, starts), (columns, ends))
         few, many = sorted([len(starts.link), len(ends.link)])
         limit = _likely(pairs.straight_km.max(initial=0, keepdims=True))
         found = self._search(pairs, np.array([[0, few, 0, many, *limit]]), np.arange(many))
@@ -190,7 +190,7 @@ class Router:
 
     def steps(self, origins: Whole, destinations: Whole) -> Steps:
         """The nodes that each route passes."""
-        pairs = Pairs.of(self.places(origins), self.places(destinations))
+        pairs = Journeys.of(self.places(origins), self.places(destinations))
         rows = np.stack([pairs.rows, pairs.columns, _likely(pairs.straight_km)], axis=1)
         sides = pairs.starts.access, pairs.ends.access
         with self._busy:
@@ -259,7 +259,7 @@ class Router:
         gaps[near < 0] = water[near < 0] = 2 * np.pi * EARTH_RADIUS_KM  # a graph of few links
         return self.links[near], share, gaps, np.minimum(water, gaps)
 
-    def _by_place(self, pairs: Pairs, chosen: Index, limits: Whole) -> tuple[Whole, Whole]:
+    def _by_place(self, pairs: Journeys, chosen: Index, limits: Whole) -> tuple[Whole, Whole]:
         """Search once for each place at the end that has fewer. Gives the limits used too."""
         sides = pairs.rows[chosen], pairs.columns[chosen]
         groups, targets = sides if pairs.forward else sides[::-1]
@@ -273,13 +273,13 @@ class Router:
         used[order] = limit.repeat(stops - begins)
         return found, used
 
-    def _search(self, pairs: Pairs, blocks: Whole, targets: Index) -> Whole:
+    def _search(self, pairs: Journeys, blocks: Whole, targets: Index) -> Whole:
         sides = pairs.starts.access, pairs.ends.access
         (one, other), way = (sides, arcs.UP) if pairs.forward else (sides[::-1], arcs.DOWN)
         with self._busy:
             return search(self.graph, self._first, one, other, blocks, targets, way, self._notes)
 
-    def _routes(self, pairs: Pairs, found: Whole, limits: Whole, thin: bool) -> Routes:
+    def _routes(self, pairs: Journeys, found: Whole, limits: Whole, thin: bool) -> Routes:
         if len(unsure := np.flatnonzero(found[0] > limits)):
             found[:, unsure] = self._by_place(pairs, unsure, found[0, unsure])[0]
         trust, (length, sea) = self.trust, found

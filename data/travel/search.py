@@ -13,6 +13,8 @@ from numpy.typing import NDArray
 from ..compiled import compiled
 from .graph import BOTH, DOWN, LOW_BITS, SHIFT, SHORTCUT, UNREACHED, UP, Graph, Numbers, Whole
 
+Way = int | np.int64  # UP or DOWN
+
 
 class Access(NamedTuple):
     """Where places join the roads: a row for each place, and a column for each link near it."""
@@ -198,7 +200,7 @@ def _ancestors(
     first: Numbers,
     access: Access,
     places: Whole,
-    way: int,
+    way: Way,
     limit: int,
     notes: Scratch,
 ) -> int:
@@ -229,7 +231,7 @@ def _ancestors(
 
 @compiled()
 def _exits(
-    graph: Graph, access: Access, places: Whole, way: int, notes: Scratch
+    graph: Graph, access: Access, places: Whole, way: Way, notes: Scratch
 ) -> tuple[Numbers, Whole]:
     """The slots of the nodes that each place reaches along its links, and the lengths to them."""
     shape = (len(places), 2 * access.link.shape[1])
@@ -251,7 +253,7 @@ def _climb(
     first: Numbers,
     access: Access,
     place: int,
-    way: int | np.int64,
+    way: Way,
     limit: int,
     notes: Scratch,
 ) -> int:
@@ -322,7 +324,7 @@ def _sweep(
 
 @compiled()
 def _along_one_link(
-    graph: Graph, starts: Access, start: int, ends: Access, end: int, way: int | np.int64
+    graph: Graph, starts: Access, start: int, ends: Access, end: int, way: Way
 ) -> int:
     """The length between two places that join the same link, without passing a node."""
     least = UNREACHED

@@ -34,7 +34,7 @@ class Estimate(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Tier:
+class PosedTier:
     ids: list[str]  # of the choice's sites
     choice: Choice
 
@@ -187,7 +187,7 @@ def _least_cost(unit: Array, load: Array, capacity: Array) -> float:
     return float(load @ priced.min(axis=0) - prices[prices > 0] @ capacity[prices > 0])
 
 
-def _tiers(instance: Instance, options: Options, base: OpenSites) -> dict[Role, Tier]:
+def _tiers(instance: Instance, options: Options, base: OpenSites) -> dict[Role, PosedTier]:
     """All the options as candidates, under the parents and over the children of `base`."""
     everything, standing = with_sites(instance, options.sites), options.table(base)
     by_kind = {kind: sites.reset_index(drop=True) for kind, sites in standing.groupby("kind")}
@@ -210,5 +210,5 @@ def _tiers(instance: Instance, options: Options, base: OpenSites) -> dict[Role, 
             np.add.at(parcels.swapaxes(0, 1), home, instance.parcels(below).swapaxes(0, 1))
             children = children.reset_index(drop=True)
             tier = parent_tier(everything, kind, children, parcels, nowhere, by_kind.get("hub"))
-        tiers[kind, network] = Tier(list(tier.candidates["id"]), tier.choice)
+        tiers[kind, network] = PosedTier(list(tier.candidates["id"]), tier.choice)
     return tiers

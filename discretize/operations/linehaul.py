@@ -23,7 +23,7 @@ from .paths import Paths
 from .shipments import (
     MOST_STOPS,
     Loads,
-    Rules,
+    TourRules,
     depot_work,
     lane_loads,
     lanes_served,
@@ -120,9 +120,9 @@ class Operator:
         return Linehaul(self._timed(traffic, others), self.volumes, schedules, empties)
 
     @cached_property
-    def _rules(self) -> Rules:
+    def _rules(self) -> TourRules:
         scenario = self.stations.scenario
-        return Rules(
+        return TourRules(
             shortest_flight=SHORTEST_FLIGHT * self.routing.shortcuts,
             home_nightly=scenario.timetable.late_cost > 0,
             most_stops=self.most_stops,

@@ -21,7 +21,7 @@ from ...data.terms import SERVICES, Array, Index, Mask
 from . import clock
 from .lanes import Lanes, Trucked, along, lanes_between, lanes_of
 from .path_prices import empty_state, handling_costs, lane_prices
-from .path_search import Options, search
+from .path_search import PathOptions, search
 from .paths import (
     DEFERRED,
     EXPRESS,
@@ -151,7 +151,7 @@ def _allowed(ways: _Ways, lanes: Lanes, legs: Index, shortcuts: bool) -> Mask:
     return np.asarray(allowed)
 
 
-def _options(ways: _Ways, lanes: Lanes, legs: Index, days: Array, allowed: Mask) -> Options:
+def _options(ways: _Ways, lanes: Lanes, legs: Index, days: Array, allowed: Mask) -> PathOptions:
     scenario = lanes.stations.scenario
     late = clock.days_late(days.T[ways.pair], ways.service[:, None], scenario)
     handling = handling_costs(lanes) + lanes.setting("cost_per_parcel")
@@ -159,7 +159,7 @@ def _options(ways: _Ways, lanes: Lanes, legs: Index, days: Array, allowed: Mask)
     unit = np.where(allowed, unit + scenario.timetable.late_cost * late, np.inf)
     hauling = lanes.run_cost() / lanes.setting("capacity")
     apart = scenario.strategy == "semi"
-    return Options(
+    return PathOptions(
         legs=np.ascontiguousarray(legs),
         pair=ways.pair.copy(),
         offset=ways.service * len(lanes.source) * apart,
@@ -171,7 +171,7 @@ def _options(ways: _Ways, lanes: Lanes, legs: Index, days: Array, allowed: Mask)
 
 
 def _first_choice(
-    ways: _Ways, volumes: Volumes, lanes: Lanes, legs: Index, options: Options
+    ways: _Ways, volumes: Volumes, lanes: Lanes, legs: Index, options: PathOptions
 ) -> Index:
     """The cheapest path in full vehicles, on lanes of the hierarchy wherever that costs no day."""
     scenario = lanes.stations.scenario
@@ -204,7 +204,9 @@ def _trucked(lanes: Lanes, times: clock.Times, legs: Index, paths: Paths) -> Tru
     return frozenset(pair for pair in pairs if pair not in flown and pair[::-1] not in flown)
 
 
-def _searched(ways: _Ways, options: Options, lanes: Lanes, volumes: Volumes, first: Index) -> Index:
+def _searched(
+    ways: _Ways, options: PathOptions, lanes: Lanes, volumes: Volumes, first: Index
+) -> Index:
     stations, kicks = lanes.stations, _kicks(ways, lanes.stations.scenario.seed)
     prices = lane_prices(lanes, volumes, empty_weight=1.0 if len(kicks) else UNBALANCED)
     # Should the search leave a terminal too full, the hierarchy is what it was sized for.
@@ -220,7 +222,7 @@ def _searched(ways: _Ways, options: Options, lanes: Lanes, volumes: Volumes, fir
     )
 
 
-def _hierarchy_choice(options: Options) -> Index:
+def _hierarchy_choice(options: PathOptions) -> Index:
     """Express by the last option that it has, which flies, and deferred parcels by the first."""
     allowed = np.isfinite(options.unit)
     last = allowed.shape[1] - 1 - allowed[:, ::-1].argmax(axis=1)

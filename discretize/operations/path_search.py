@@ -23,7 +23,7 @@ GAIN = 1e-6
 NO_COUNTING: dict[str, Any] = {"_nrt": False}
 
 
-class Options(NamedTuple):
+class PathOptions(NamedTuple):
     """The ways that each commodity can go."""
 
     legs: Index  # by option and pair of ends: the lane of each leg, then -1
@@ -59,7 +59,7 @@ class State(NamedTuple):
 
 
 @compiled(**NO_COUNTING)
-def _carry(options: Options, prices: Prices, state: State, c: int, sign: float) -> float:
+def _carry(options: PathOptions, prices: Prices, state: State, c: int, sign: float) -> float:
     """Put a commodity on its chosen option, or take it off. Returns the change in cost."""
     option, parcels, lanes = state.choice[c], sign * options.parcels[c], state.lanes
     change = parcels * options.unit[c, option]
@@ -96,14 +96,14 @@ def _carry(options: Options, prices: Prices, state: State, c: int, sign: float) 
 
 
 @compiled(**NO_COUNTING)
-def _move(options: Options, prices: Prices, state: State, c: int, option: int) -> float:
+def _move(options: PathOptions, prices: Prices, state: State, c: int, option: int) -> float:
     change = _carry(options, prices, state, c, -1.0)
     state.choice[c] = option
     return change + _carry(options, prices, state, c, 1.0)
 
 
 @compiled(**NO_COUNTING)
-def _takes(options: Options, c: int, option: int, lane: int) -> bool:
+def _takes(options: PathOptions, c: int, option: int, lane: int) -> bool:
     for place in range(options.legs.shape[2]):
         leg = options.legs[option, options.pair[c], place]
         if leg >= 0 and leg + options.offset[c] == lane:
@@ -113,7 +113,7 @@ def _takes(options: Options, c: int, option: int, lane: int) -> bool:
 
 @compiled(**NO_COUNTING)
 def _best_other(
-    options: Options, prices: Prices, state: State, c: int, barred: int
+    options: PathOptions, prices: Prices, state: State, c: int, barred: int
 ) -> tuple[int, float]:
     """A commodity's cheapest other option that avoids a lane, and the change in cost."""
     own, best, least = state.choice[c], -1, np.inf
@@ -134,7 +134,7 @@ def _best_other(
 
 @compiled()
 def _best_prefix(
-    options: Options, prices: Prices, state: State, members: Index, wanted: Index, lane: int
+    options: PathOptions, prices: Prices, state: State, members: Index, wanted: Index, lane: int
 ) -> float:
     """Move the members in turn, and keep the best point reached.
 
@@ -161,7 +161,7 @@ def _best_prefix(
 
 @compiled()
 def _reprice(
-    options: Options, prices: Prices, state: State, lane: int, users: Index, ways: Index
+    options: PathOptions, prices: Prices, state: State, lane: int, users: Index, ways: Index
 ) -> float:
     """Fill a lane, and then drain it. `users` can take it by the options in `ways`."""
     change, full_rate = 0.0, prices.run[lane] / prices.room[lane]
@@ -189,7 +189,7 @@ def _reprice(
 
 
 @compiled()
-def _users(options: Options, prices: Prices, tried: Mask) -> tuple[Index, Index, Index]:
+def _users(options: PathOptions, prices: Prices, tried: Mask) -> tuple[Index, Index, Index]:
     """For each lane that is tried: where its run begins, of commodities and their options."""
     starts = np.zeros(len(prices.run) + 2, np.intp)
     users, ways = np.empty(0, np.intp), np.empty(0, np.intp)
@@ -210,7 +210,7 @@ def _users(options: Options, prices: Prices, tried: Mask) -> tuple[Index, Index,
 
 
 @compiled()
-def _descend(options: Options, prices: Prices, state: State, small: bool) -> float:
+def _descend(options: PathOptions, prices: Prices, state: State, small: bool) -> float:
     loads = state.lanes[:, 1] / prices.room
     light = (loads <= DRAINED[0]) & (state.lanes[:, 0] <= DRAINED[1])
     tried = (prices.sorter >= 0) | ((loads > 0) & (prices.whole | light))
@@ -244,7 +244,7 @@ def _descend(options: Options, prices: Prices, state: State, small: bool) -> flo
 
 
 @compiled()
-def search(options: Options, prices: Prices, state: State, kicks: Index) -> float:
+def search(options: PathOptions, prices: Prices, state: State, kicks: Index) -> float:
     """Improve `state.choice`, which is all that the state holds at first. Returns the cost.
 
     Each row of `kicks` makes one restart from the best so far: an option for each commodity, or -1.

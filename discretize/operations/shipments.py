@@ -40,7 +40,7 @@ class Loads:
 
 
 @dataclass(frozen=True)
-class Rules:
+class TourRules:
     """What tours must keep to, besides their vehicle's limits."""
 
     shortest_flight: float = 0.0  # in radians
@@ -82,7 +82,7 @@ def run_hours(loads: Loads) -> Array:
 
 
 def depot_work(
-    loads: Loads, chosen: Mask, times: Times, slack: Array, rules: Rules
+    loads: Loads, chosen: Mask, times: Times, slack: Array, rules: TourRules
 ) -> list[Shipments]:
     """The `chosen` lanes by depot. `times` and `slack` are those of the lanes between ends."""
     lanes, stations = loads.lanes, loads.lanes.stations
@@ -162,7 +162,7 @@ def leaving_early(schedule: Schedule, complete: Array) -> Schedule:
 
 
 def _groups(
-    keys: Index, rows: Index, far: Index, stations: Stations, rules: Rules
+    keys: Index, rows: Index, far: Index, stations: Stations, rules: TourRules
 ) -> Iterator[Index]:
     rows = rows[np.lexsort((far[rows], *keys[rows].T[::-1]))]
     for group in np.split(rows, np.flatnonzero(np.diff(keys[rows], axis=0).any(axis=1)) + 1):
@@ -174,7 +174,7 @@ def _groups(
             yield group
 
 
-def _legs(lanes: Lanes, rows: Index, places: Index, inward: bool, rules: Rules) -> Legs:
+def _legs(lanes: Lanes, rows: Index, places: Index, inward: bool, rules: TourRules) -> Legs:
     """Between a depot and its stops, outward. The lanes' own legs stand as they were priced."""
     stations, vehicle = lanes.stations, VEHICLES[TIERS[lanes.tier[rows[0]]]]
     matrices = np.zeros((3, len(places), len(places)))

@@ -48,14 +48,14 @@ def uncovered_text(experiment: Experiment, case: int) -> str:
     if not failed:
         return ""
     priced = experiment.cases[case].scenario.service.unserved_cost is not None
-    cure = " Set service.unserved_cost to see how many parcels would go unserved." * (not priced)
+    cure = "" if priced else " Set service.unserved_cost to see how many parcels would go unserved."
     return f"{counted(failed, 'outage')} could not be covered.{cure}"
 
 
 def sensitivity_text(sensitivity: pd.DataFrame) -> str:
     top = sensitivity.dropna(subset="share").head(3).to_dict("records")
     named = ", ".join(f"{row['key']} {percent(row['share'])}" for row in top)
-    return f"±{SWING:.0%} in an input moves the total most for: {named}." * bool(top)
+    return f"±{SWING:.0%} in an input moves the total most for: {named}." if top else ""
 
 
 def decisions_text(decisions: pd.DataFrame) -> str:
@@ -75,4 +75,5 @@ def decisions_text(decisions: pd.DataFrame) -> str:
 def _listed(names: Iterable[str], most: int) -> str:
     every = list(names)
     more = len(every) - most
-    return "; ".join(every[:most]) + f"; and {more:,} more" * (more > 0)  # names hold commas
+    rest = [f"and {more:,} more"] if more > 0 else []
+    return "; ".join(every[:most] + rest)  # names hold commas

@@ -2,12 +2,12 @@
 
 from ...data.terms import SERVICES
 from ...data.wording import counted
+from ...discretize.assemble import LEAST_ON_TIME
 from ..report.page import number, percent
 from .experiment import Experiment
 
 MOST_PROMISES = 6
 POINT = 0.01  # of the share on time: a smaller difference between cases is not worth a headline
-LEAST_ON_TIME = 0.9  # below which a promise that steers the design counts as broken
 
 
 def shortcoming(experiment: Experiment) -> str:

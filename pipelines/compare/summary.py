@@ -91,7 +91,7 @@ def _case_lines(experiment: Experiment) -> list[str]:
         f"{experiment.currency} a day, {stage}": [number(one.total) for one in outcomes],
         "a parcel": [number(experiment.cost(case), 2) for case in shown],
         "saving": [
-            f"{experiment.saved_share(case):z.1%}" * (case in experiment.baselines)
+            f"{experiment.saved_share(case):z.1%}" if case in experiment.baselines else ""
             for case in shown
         ],
         **{

@@ -10,7 +10,7 @@ from ...data import bundled
 from ...data.geo import lat_lon
 from ...data.places.land import Bounds, bounds_around, countries_near
 from ...data.travel.travel import Travel
-from .grid import COARSE, FINE, Grid, Paths, Places, simplified
+from .grid import COARSE, FINE, Grid, Places, Polylines, simplified
 
 WIDEST, TALLEST = 2.7, 0.9  # the map's frame, as its width over its height
 SPECK = 0.03  # of the region's side: a lake or an island with a shorter shore is only clutter
@@ -40,7 +40,7 @@ def _in_view(corners: Places, grid: Grid) -> Bounds:
     return bounds_around(*lat_lon(plane.lift(flat[near])))
 
 
-def _state_lines(grid: Grid) -> Paths:
+def _state_lines(grid: Grid) -> Polylines:
     """The edges that two states share. Their coasts would not quite match the countries'."""
     rings = shapely.get_rings(shapely.get_parts(bundled.contiguous_states()["outline"].to_numpy()))
     lon_lat, ring = shapely.get_coordinates(rings, return_index=True)

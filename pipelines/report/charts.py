@@ -10,10 +10,8 @@ from markupsafe import Markup
 from .page import compact
 
 # Okabe and Ito's colours, which readers with any common colour blindness can tell apart.
-BLUE, ORANGE, GREEN, PURPLE, AMBER, SKY = COLOURS = (
-    *("#0072b2", "#d55e00", "#009e73"),
-    *("#aa4f8a", "#e69f00", "#56b4e9"),
-)
+COLOURS = ("#0072b2", "#d55e00", "#009e73", "#aa4f8a", "#e69f00", "#56b4e9")
+BLUE, ORANGE, GREEN = COLOURS[:3]
 GREY = "#8794a1"
 
 WIDTH, HEIGHT = 600, 360

@@ -27,7 +27,7 @@ class CostRow:
 
 
 @dataclass(frozen=True)
-class CostTable:
+class CostSummary:
     stages: list[str]
     rows: list[CostRow]
     total: CostRow
@@ -54,7 +54,7 @@ class Districts:
     median_error: float
 
 
-def cost_table(network: Network, routed: Validation | None) -> CostTable:
+def cost_table(network: Network, routed: Validation | None) -> CostSummary:
     stages = network.costs | ({"routed": routed.costs["routed"]} if routed else {})
     names = dict(COMPONENT_NAMES)
     if not any(figures["long_haul_air"] for figures in stages.values()):
@@ -71,7 +71,7 @@ def cost_table(network: Network, routed: Validation | None) -> CostTable:
     rows = [part for part in parts if any(part.costs.values())]
     ends = [cost for part in rows for cost in (*part.costs.values(), *(part.interval or ()))]
     largest = max(rows, key=lambda part: part.costs["planned"], default=None)
-    return CostTable(list(stages), rows, total, largest, max(ends, default=0) or 1.0)
+    return CostSummary(list(stages), rows, total, largest, max(ends, default=0) or 1.0)
 
 
 def van_test(network: Network, routed: Validation) -> VanTest | None:

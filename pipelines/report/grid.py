@@ -15,7 +15,7 @@ STEPS = 400_000  # along the region's longer side: 12 m each across the United S
 FINE, COARSE = 12_000, 3_000  # a line is true to one part in this many of that side
 
 Places = NDArray[np.int64]
-Paths = list[list[int]]
+Polylines = list[list[int]]
 """Each path is its first x and y, then the step to each further point."""
 
 
@@ -31,7 +31,7 @@ class Grid:
         flat = self.projection.plane.flatten(points) * [self.scale, -self.scale]
         return np.asarray(np.rint(flat), np.int64)
 
-    def rings(self, polygons: Any, detail: int = FINE, least: float = 0) -> list[Paths]:
+    def rings(self, polygons: Any, detail: int = FINE, least: float = 0) -> list[Polylines]:
         """Each polygon's rings that are longer than the `least` share of the region's side."""
         shapes = np.array(list(polygons), object)
         cut = (np.abs(shapely.bounds(shapes).reshape(-1, 4)[:, ::2]) == 180).any(axis=1)
@@ -46,18 +46,18 @@ class Grid:
         seen = shapely.length(rings) > least * self.projection.size
         xy, ring = shapely.get_coordinates(rings[seen], return_index=True)
         paths = simplified(np.rint(xy * self.scale).astype(np.int64), ring, detail)
-        found: list[Paths] = [[] for _ in flat]
+        found: list[Polylines] = [[] for _ in flat]
         for owner, path in zip(shape[part[seen]], paths, strict=True):
             found[owner].append(path)
         return found
 
-    def lines(self, lines: Any) -> Paths:
+    def lines(self, lines: Any) -> Polylines:
         """One path for each line. The parts of one cut at the date line meet again on the map."""
         lon_lat, line = shapely.get_coordinates(np.asarray(lines, object), return_index=True)
         return _paths(self.points(lon_lat[:, 1], lon_lat[:, 0]), line)
 
 
-def simplified(xy: Places, line: Index, detail: int) -> Paths:
+def simplified(xy: Places, line: Index, detail: int) -> Polylines:
     """A path for each of the lines, numbered from 0, without the bends too small to see."""
     if not len(xy):
         return []
@@ -73,7 +73,7 @@ def simplified(xy: Places, line: Index, detail: int) -> Paths:
     return _paths(corners.astype(np.int64), line)
 
 
-def _paths(xy: Places, owner: Index) -> Paths:
+def _paths(xy: Places, owner: Index) -> Polylines:
     starts = np.flatnonzero(np.diff(owner, prepend=-1))
     steps = np.diff(xy, axis=0, prepend=0)
     steps[starts] = xy[starts]

@@ -4,13 +4,14 @@ import re
 from collections.abc import Mapping
 from functools import cache
 from operator import attrgetter
+from pathlib import Path
 from typing import Any, NamedTuple
 
 import shapely
 
 from ...data import bundled
 from ...data.scenario.faults import toml_value
-from ...data.scenario.file import scenario_keys
+from ...data.scenario.file import PATH_KEYS, scenario_keys
 from ...data.scenario.settings import Scenario
 from ...data.wording import counted
 from ...discretize.network import Network
@@ -45,10 +46,16 @@ def _defaults(model: str, distance_unit: str) -> list[tuple[str, Any, str]]:
     ]
 
 
-def scenario_text(scenario: Scenario) -> str:
-    """A scenario file that holds only what differs from the defaults."""
-    lines = [f"{row.key} = {row.value}" for row in setting_rows(scenario) if row.source == "set"]
-    return "\n".join(lines)
+def scenario_text(scenario: Scenario, *, folders: bool = True) -> str:
+    """A scenario file that holds only what differs from the defaults.
+
+    Without `folders`, each input file goes by its name alone.
+    """
+    values = {row.key: row.value for row in setting_rows(scenario) if row.source == "set"}
+    if not folders:
+        for key in values.keys() & PATH_KEYS:
+            values[key] = toml_value(Path(attrgetter(key)(scenario)).name)
+    return "\n".join(f"{key} = {value}" for key, value in values.items())
 
 
 def cost_rates(network: Network) -> list[Setting]:

@@ -9,7 +9,7 @@ import pandas as pd
 from ...data.geo import unit_vectors
 from ...data.terms import Array
 from ...discretize.network import Network, travel_of
-from .grid import FINE, Grid, Paths, simplified
+from .grid import FINE, Grid, Polylines, simplified
 
 
 def lane_ways(network: Network, grid: Grid) -> dict[str, Any]:
@@ -47,7 +47,7 @@ def sea_crossings(network: Network, grid: Grid) -> list[list[int]]:
     return [list(line) for line in sorted({(*min(pair), *max(pair)) for pair in ends})]
 
 
-def shared_stretches(ways: list[Array], grid: Grid) -> tuple[Paths, list[list[int]]]:
+def shared_stretches(ways: list[Array], grid: Grid) -> tuple[Polylines, list[list[int]]]:
     """Cut the ways wherever they part, so that a road which many take is written only once."""
     if not ways:
         return [], []

@@ -41,7 +41,7 @@ def render_roadmap(roadmap: Roadmap) -> str:
         kind_names=KIND_NAMES,
         kind_shapes=KIND_SHAPES,
         warnings=roadmap.inputs.warnings,
-        settings=scenario_text(scenario),
+        settings=scenario_text(scenario, folders=False),
     )
 
 

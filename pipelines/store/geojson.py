@@ -14,9 +14,8 @@ import pydantic_core
 import shapely
 from numpy.typing import NDArray
 
+from ...data.shapes import Shapes
 from .cells import CHUNK, is_numeric, joined, number_cells, text_cells, write_lines
-
-Shapes = NDArray[np.object_]
 
 _json = json.JSONEncoder(ensure_ascii=False, separators=(",", ":")).encode
 

@@ -23,7 +23,7 @@ KEPT_DAYS = 30
 STAGES = ("data", "continuous", "discretize", "validate", "pipelines")
 
 
-class Memory:
+class SavedAnswers:
     """One file for each answer. Where they cannot be written, the run goes on without them."""
 
     def __init__(self) -> None:

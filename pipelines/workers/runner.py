@@ -13,7 +13,7 @@ from ...validate.jobs import Answer, Problem
 from ..cli.console import tell
 from .cluster import Cluster
 from .processes import Batch, Processes, Solved, WorkerDied, solve_here
-from .resume import Memory, digest
+from .resume import SavedAnswers, digest
 
 # These clocks decide only where a problem is solved, never its answer.
 WORTH_A_POOL = 2.0  # seconds of work left; a worker takes about one to import the solvers
@@ -38,7 +38,7 @@ def open_runner(
     with ExitStack() as stack:
         pool = Processes(workers) if scheduler is None else Cluster(scheduler, progress)
         stack.enter_context(closing(pool))
-        runner = Workers(pool, Memory() if resume else None, progress)
+        runner = Workers(pool, SavedAnswers() if resume else None, progress)
         yield runner
     if runner.memory is not None and not runner.failed:
         runner.memory.clear()
@@ -48,7 +48,7 @@ class Workers:
     """A `validate.jobs.Runner`. It holds few problems at a time, so they may be made on demand."""
 
     def __init__(
-        self, pool: Processes | Cluster, memory: Memory | None, progress: Progress
+        self, pool: Processes | Cluster, memory: SavedAnswers | None, progress: Progress
     ) -> None:
         self.pool, self.memory, self.progress = pool, memory, progress
         self.failed = False
