@@ -8,7 +8,13 @@ from numba import njit
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 
-def compiled(**options: str | bool) -> Callable[[Function], Function]:
+def compiled(*, inner: bool = False, **options: str | bool) -> Callable[[Function], Function]:
+    """An `inner` function compiles sooner, but only compiled code may call it: Python would crash.
+
+    `options` are numba's own.
+    """
+    options |= {"no_cfunc_wrapper": True, "no_cpython_wrapper": inner}
+
     def compile_later(function: Function) -> Function:
         try:
             return cast(Function, njit(cache=True, nogil=True, **options)(function))

@@ -117,7 +117,7 @@ def _contract(arcs: Whole, nodes: int) -> tuple[Whole, Whole]:
     return arcs[:count], rank
 
 
-@compiled()
+@compiled(inner=True)
 def _attach(arcs: Whole, first: Whole, arc: int) -> None:
     """Enter an arc in its ends' lists, which keep only the best between two nodes."""
     if arcs[arc, TAIL] == arcs[arc, HEAD]:
@@ -134,7 +134,7 @@ def _attach(arcs: Whole, first: Whole, arc: int) -> None:
         first[arcs[arc, side], side] = arc
 
 
-@compiled()
+@compiled(inner=True)
 def _detach(arcs: Whole, first: Whole, arc: int, side: int) -> None:
     node, following = arcs[arc, side], NEXT_OUT + side
     before = first[node, side]
@@ -146,7 +146,7 @@ def _detach(arcs: Whole, first: Whole, arc: int, side: int) -> None:
     arcs[before, following] = arcs[arc, following]
 
 
-@compiled()
+@compiled(inner=True)
 def _shortcuts(
     arcs: Whole, first: Whole, node: int, best: Whole
 ) -> tuple[list[tuple[int, int]], float]:
@@ -176,7 +176,7 @@ def _shortcuts(
     return needed, 4 * len(needed) / max(removed, 1) + 2 * added_hops / max(removed_hops, 1)
 
 
-@compiled()
+@compiled(inner=True)
 def _witnesses(
     arcs: Whole, first: Whole, source: int, avoided: int, limit: int, best: Whole
 ) -> list[int]:

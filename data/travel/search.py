@@ -135,7 +135,7 @@ def trace(
     return nodes[:at], links[:at], stops
 
 
-@compiled()
+@compiled(inner=True)
 def _over_the_top(top: int, above: Scratch, below: Scratch, ahead: Whole) -> int:
     """Stack the nodes of a route up to the top and down again, the last at the bottom."""
     size, node = 0, top
@@ -150,7 +150,7 @@ def _over_the_top(top: int, above: Scratch, below: Scratch, ahead: Whole) -> int
     return size
 
 
-@compiled()
+@compiled(inner=True)
 def _unpack(
     graph: Graph, first: Numbers, ahead: Whole, size: int, nodes: Whole, links: Whole, at: int
 ) -> tuple[Whole, Whole, int]:
@@ -179,7 +179,7 @@ def _unpack(
     return nodes, links, at
 
 
-@compiled()
+@compiled(inner=True)
 def _doubled(values: Whole) -> Whole:
     longer = np.empty(2 * len(values), np.int64)
     for at in range(len(values)):
@@ -187,14 +187,14 @@ def _doubled(values: Whole) -> Whole:
     return longer
 
 
-@compiled()
+@compiled(inner=True)
 def _release(notes: Scratch, size: int) -> None:
     """Kept apart: in a function with a comprehension, numba drops these stores as dead code."""
     for slot in range(size):
         notes.slot[notes.order[slot]] = -1
 
 
-@compiled()
+@compiled(inner=True)
 def _ancestors(
     graph: Graph,
     first: Numbers,
@@ -229,7 +229,7 @@ def _ancestors(
     return size
 
 
-@compiled()
+@compiled(inner=True)
 def _exits(
     graph: Graph, access: Access, places: Whole, way: Way, notes: Scratch
 ) -> tuple[Numbers, Whole]:
@@ -247,7 +247,7 @@ def _exits(
     return slots, lengths
 
 
-@compiled()
+@compiled(inner=True)
 def _climb(
     graph: Graph,
     first: Numbers,
@@ -280,7 +280,7 @@ def _climb(
     return size
 
 
-@compiled()
+@compiled(inner=True)
 def _descent(
     graph: Graph, first: Numbers, size: int, way: int, limit: int, notes: Scratch
 ) -> tuple[Numbers, Numbers, Whole, Numbers]:
@@ -300,7 +300,7 @@ def _descent(
     return stops, sources, lengths, arcs
 
 
-@compiled()
+@compiled(inner=True)
 def _sweep(
     arc_sea: Whole,
     stops: Numbers,
@@ -322,7 +322,7 @@ def _sweep(
         begin = stops[slot]
 
 
-@compiled()
+@compiled(inner=True)
 def _along_one_link(
     graph: Graph, starts: Access, start: int, ends: Access, end: int, way: Way
 ) -> int:
@@ -339,6 +339,6 @@ def _along_one_link(
     return least
 
 
-@compiled()
+@compiled(inner=True)
 def _part(length: int, share: float) -> int:
     return int((length >> SHIFT) * share + 0.5) << SHIFT | int((length & LOW_BITS) * share + 0.5)

@@ -59,7 +59,7 @@ def _widest(shores: Shores, starts: Array, ends: Array) -> Array:
     return widest
 
 
-@compiled()
+@compiled(inner=True)
 def _ashore(first: Numbers, columns: Numbers, lat: float, lon: float) -> tuple[float, float]:
     """The place, or land beside it where the coarse shore leaves it in the water."""
     if _is_land(first, columns, lat, lon):

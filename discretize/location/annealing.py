@@ -9,7 +9,7 @@ from scipy.spatial import cKDTree
 
 from ...data.terms import Array, Index
 from . import swaps
-from .ball_tree import Blocks, compact_order, make_blocks
+from .ball_tree import compact_order, make_blocks
 from .choice import Choice, nearest
 from .groups import like_groups, members, region_labels
 
@@ -31,19 +31,7 @@ class Annealing:
     rough: bool = False  # whether to stop at the groups of clients
 
 
-@dataclass(frozen=True)
-class Packed:
-    """A choice as the compiled code reads it: clients in compact order, on the unit sphere."""
-
-    order: Index
-    clients: Array
-    lines: Array
-    sites: Array
-    blocks: Blocks
-    rules: swaps.Rules
-
-
-def pack(choice: Choice, penalty: float = 0.0, overload_price: float = 0.0) -> Packed:
+def pack(choice: Choice, penalty: float = 0.0, overload_price: float = 0.0) -> swaps.Packed:
     order, edges = compact_order(choice.clients)
     radius = choice.radius
     penalties = np.where(choice.limited, penalty, 0.0)
@@ -52,7 +40,7 @@ def pack(choice: Choice, penalty: float = 0.0, overload_price: float = 0.0) -> P
     lines = choice.lines[order]
     lines[:, :, 1] *= radius
     chord = 2 * np.sin(min(choice.limit / radius, np.pi) / 2)
-    return Packed(
+    return swaps.Packed(
         order=order,
         clients=clients,
         lines=lines,
@@ -157,23 +145,8 @@ def _search(
     price = choice.may_overflow * effort.overload_price * typical * len(start) / max(load, 1e-300)
     order = compact_order(choice.sites)[0]  # neighbours in turn share their clients in the cache
     packed = pack(choice.among(order), PENALTY * typical, price)
-    clients, sites = len(choice.clients), len(order)
-    is_open = np.zeros(sites, bool)
-    best = swaps.anneal(
-        packed.clients,
-        packed.lines,
-        packed.sites,
-        packed.blocks,
-        packed.rules,
-        choice.kept[order],
-        is_open,
-        np.random.default_rng(effort.seed).permutation(np.argsort(order)[np.sort(start)]),
-        heats,
-        margins,
-        effort.seed % 2**32,
-        np.tile([swaps.FAR, swaps.FAR, 0.0, 0.0], (clients, 1)),
-        np.full((clients, 2), -1, np.intp),
-        np.zeros((sites + 1, 4)),  # the last row stands for no site
-        np.zeros((4, max(clients, sites) + 1), np.intp),
-    )
-    return np.sort(order[is_open]), np.sort(order[best])
+    walk = swaps.empty_walk(len(choice.clients), len(order))
+    first = np.random.default_rng(effort.seed).permutation(np.argsort(order)[np.sort(start)])
+    kept, seed = choice.kept[order], effort.seed % 2**32
+    best = swaps.anneal(packed, kept, walk, first, heats, margins, seed)
+    return np.sort(order[walk.is_open]), np.sort(order[best])

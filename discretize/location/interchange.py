@@ -23,7 +23,7 @@ class Moves(NamedTuple):
     change: Array
 
 
-class Served(NamedTuple):
+class TwoCheapest(NamedTuple):
     """By client: its cheapest open site and its second, and their costs."""
 
     first: Index
@@ -42,7 +42,7 @@ def interchange(table: CostTable) -> Index:
         saving = np.flatnonzero(moves.change < -1e-7 * abs(cost))
         if not len(saving):
             break
-        trial = _apart(table, is_open, served, Moves(*(column[saving] for column in moves)))
+        trial = _apart(table, is_open, served, Moves._make(column[saving] for column in moves))
         after = _served(table, trial)
         if table.fixed[trial].sum() + after.first_cost.sum() > cost + moves.change[0]:
             trial = _moved(is_open, moves.entering[0], moves.leaving[0])
@@ -51,15 +51,7 @@ def interchange(table: CostTable) -> Index:
     return np.flatnonzero(is_open)
 
 
-def runners_up(table: CostTable, opened: Index, within: float, most: int) -> list[Index]:
-    """The cheapest sets that are one move from `opened`, and cost at most so much more."""
-    is_open = np.isin(np.arange(len(table.fixed)), opened)
-    moves = _moves(table, is_open, _served(table, is_open))
-    rows = np.flatnonzero(moves.change <= within)[:most]
-    return [np.flatnonzero(_moved(is_open, moves.entering[k], moves.leaving[k])) for k in rows]
-
-
-def _served(table: CostTable, is_open: Mask) -> Served:
+def _served(table: CostTable, is_open: Mask) -> TwoCheapest:
     """A client with no open site in its list pays more than any choice of sites could save."""
     count = len(table.load)
     rows = np.flatnonzero(is_open[table.site])
@@ -70,10 +62,10 @@ def _served(table: CostTable, is_open: Mask) -> Served:
     sites, costs = np.full((2, count), NONE), np.full((2, count), unserved)
     rows, client, rank = (column[rank < 2] for column in (rows, client, rank))
     sites[rank, client], costs[rank, client] = table.site[rows], table.cost[rows]
-    return Served(sites[0], sites[1], costs[0], costs[1])
+    return TwoCheapest(sites[0], sites[1], costs[0], costs[1])
 
 
-def _moves(table: CostTable, is_open: Mask, served: Served) -> Moves:
+def _moves(table: CostTable, is_open: Mask, served: TwoCheapest) -> Moves:
     sites, size = len(table.fixed), int(is_open.sum())
     rows = ~is_open[table.site] & (table.cost < served.second_cost[table.client])
     client, site, cost = table.client[rows], table.site[rows], table.cost[rows]
@@ -106,7 +98,7 @@ def _moves(table: CostTable, is_open: Mask, served: Served) -> Moves:
     return Moves(entering[order], leaving[order], change[order])
 
 
-def _apart(table: CostTable, is_open: Mask, served: Served, moves: Moves) -> Mask:
+def _apart(table: CostTable, is_open: Mask, served: TwoCheapest, moves: Moves) -> Mask:
     """The open sites after the best of these moves that touch no neighbouring territories."""
     sites = len(table.fixed) + 1
     neighbours: dict[int, set[int]] = {}

@@ -96,5 +96,5 @@ def _nearest_few(choice: Choice, opened: Index, clients: Index, depth: int) -> O
     beyond &= ~beyond[:, :1]  # a client with no site in reach may go to any
     keys = (site, distance[:, :depth])
     ranks = np.lexsort(keys if choice.goes_by_distance else (*keys, cost, beyond))
-    site, cost, beyond = (np.take_along_axis(x, ranks, 1).ravel() for x in (site, cost, beyond))
-    return Options(client, site, cost, beyond, distance[:, depth])
+    ranked = np.repeat(np.arange(len(clients)), depth), ranks.ravel()
+    return Options(client, site[ranked], cost[ranked], beyond[ranked], distance[:, depth])

@@ -35,7 +35,7 @@ def solve(
     program: Program, start: tuple[Index, Array] | None = None, **options: float | str
 ) -> Solution:
     """`start` gives values for some of the variables, and `options` are HiGHS's own."""
-    solver: Any = highspy.Highs()  # type: ignore[no-untyped-call]
+    solver: Any = highspy.Highs()
     settings = {"output_flag": False, "parallel": "off", "mip_improving_solution_save": True}
     for name, value in (settings | options).items():
         solver.setOptionValue(name, value)

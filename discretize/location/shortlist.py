@@ -104,13 +104,13 @@ def cost_table(
     link, site = listed[groups].nonzero()
     cost = _pair_costs(choice, links.client[link], site) * links.share[link]
     keys, pair = np.unique(groups[link] * sites + site, return_inverse=True)
-    cost = np.bincount(pair, cost)
+    cost = np.bincount(pair, cost).astype(float)
     client, site = np.divmod(keys[np.isfinite(cost)], sites)
     return CostTable(
         client=client,
         site=site,
         cost=cost[np.isfinite(cost)],
-        load=np.bincount(groups, load),
+        load=np.bincount(groups, load).astype(float),
         home=home,
         fixed=choice.fixed,
         capacity=choice.capacity,

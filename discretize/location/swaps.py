@@ -31,12 +31,56 @@ class Rules(NamedTuple):
     most: int
 
 
+class Packed(NamedTuple):
+    """A choice as the compiled code reads it: clients in compact order, on the unit sphere."""
+
+    order: Index
+    clients: Array
+    lines: Array
+    sites: Array
+    blocks: Blocks
+    rules: Rules
+
+
+class Walk(NamedTuple):
+    """Where a search stands, and its room to work in."""
+
+    is_open: Mask
+    opened: Index  # the open sites come first; their number is passed as `size`
+    near: Index  # by client: its first and second site, or -1
+    state: Array  # by client: its squared chords to those, and its costs there
+    load: Array  # by site; here and below, the last row stands for no site
+    loss: Array  # by site: what its clients would pay more at their seconds
+    extra: Array  # by site: the change in `loss` if the site being priced opens
+    shift: Array  # by site: a change in `load`, or a mark. Like `extra`, zero between uses
+    wake: Index  # by site: the sweep in which it is next tried
+    found: Index  # room for a list of clients
+    touched: Index  # room for a list of sites
+
+
+def empty_walk(clients: int, sites: int) -> Walk:
+    """With no site open."""
+    return Walk(
+        is_open=np.zeros(sites, bool),
+        opened=np.zeros(sites + 1, np.intp),
+        near=np.full((clients, 2), -1, np.intp),
+        state=np.tile([FAR, FAR, 0.0, 0.0], (clients, 1)),
+        load=np.zeros(sites + 1),
+        loss=np.zeros(sites + 1),
+        extra=np.zeros(sites + 1),
+        shift=np.zeros(sites + 1),
+        wake=np.zeros(sites, np.intp),
+        found=np.zeros(clients + 1, np.intp),
+        touched=np.zeros(sites + 1, np.intp),
+    )
+
+
 @compiled(inline="always")
 def squared(a: Array, i: int, b: Array, j: int) -> float:
     return float((a[i, 0] - b[j, 0]) ** 2 + (a[i, 1] - b[j, 1]) ** 2 + (a[i, 2] - b[j, 2]) ** 2)
 
 
-@compiled(error_model="numpy")
+@compiled(inner=True, error_model="numpy")
 def serving(
     clients: Array, lines: Array, sites: Array, i: int, j: int, chord2: float, rules: Rules
 ) -> float:
@@ -50,7 +94,7 @@ def serving(
     return float(cost)
 
 
-@compiled()
+@compiled(inner=True)
 def gather(clients: Array, state: Array, blocks: Blocks, sites: Array, j: int, found: Index) -> int:
     """Put in `found` the clients no farther from site j than from their second, and count them."""
     edges, leaves, branches = blocks
@@ -86,27 +130,17 @@ def refit(clients: Array, state: Array, blocks: Blocks, found: Index, count: int
         branches[branch, 3] = far
 
 
-@compiled(error_model="numpy")
-def _change(
-    clients: Array,
-    lines: Array,
-    sites: Array,
-    blocks: Blocks,
-    rules: Rules,
-    state: Array,
-    near: Index,
-    books: Array,
-    opened: Index,
-    size: int,
-    j: int,
-    opening: bool,
-    found: Index,
-    shortlist: Index,
-) -> int:
-    """Open or close site j, and return the number open.
+# The steps allocate nothing, so they can do without numba's costly reference counting.
+step = compiled(inner=True, _nrt=False, error_model="numpy")
 
-    `books` holds each site's load, and what its clients would pay more at their seconds.
-    """
+
+@step
+def _change(packed: Packed, walk: Walk, size: int, j: int) -> int:
+    """Open or close site j, as `walk.is_open` now says, and return the number open."""
+    _, clients, lines, sites, blocks, rules = packed
+    state, near, opened = walk.state, walk.near, walk.opened
+    found, shortlist = walk.found, walk.touched
+    opening = walk.is_open[j]
     count, listed = gather(clients, state, blocks, sites, j, found), 0
     if opening:
         opened[size] = j
@@ -131,8 +165,8 @@ def _change(
         if not opening and near[i, 0] != j and near[i, 1] != j:
             continue
         load = clients[i, EXPRESS] + clients[i, DEFERRED]
-        books[near[i, 0], 0] -= load
-        books[near[i, 0], 1] -= state[i, SECOND_COST] - state[i, FIRST_COST]
+        walk.load[near[i, 0]] -= load
+        walk.loss[near[i, 0]] -= state[i, SECOND_COST] - state[i, FIRST_COST]
         site, chord2 = j, squared(clients, i, sites, j)
         if not opening:
             if near[i, 0] == j:
@@ -150,28 +184,17 @@ def _change(
             state[i, FIRST_COST], cost = cost, state[i, FIRST_COST]
         if not opening or chord2 < state[i, SECOND]:
             near[i, 1], state[i, SECOND], state[i, SECOND_COST] = site, chord2, cost
-        books[near[i, 0], 0] += load
-        books[near[i, 0], 1] += state[i, SECOND_COST] - state[i, FIRST_COST]
+        walk.load[near[i, 0]] += load
+        walk.loss[near[i, 0]] += state[i, SECOND_COST] - state[i, FIRST_COST]
     refit(clients, state, blocks, found, count)
     return size
 
 
-@compiled()
-def _overload_change(
-    clients: Array,
-    sites: Array,
-    blocks: Blocks,
-    state: Array,
-    near: Index,
-    books: Array,
-    opened: Index,
-    size: int,
-    entering: int,
-    leaving: int,
-    found: Index,
-    shift: Array,
-) -> float:
+@step
+def _overload_change(packed: Packed, walk: Walk, size: int, entering: int, leaving: int) -> float:
     """The further parcels over capacity if one site opens and one closes. Either may be -1."""
+    clients, sites, blocks = packed.clients, packed.sites, packed.blocks
+    state, near, found, shift = walk.state, walk.near, walk.found, walk.shift
     for j in (entering, leaving):
         for k in range(gather(clients, state, blocks, sites, j, found) if j >= 0 else 0):
             i = found[k]
@@ -186,110 +209,119 @@ def _overload_change(
             shift[target] += load
     change = 0.0
     for k in range(size + (entering >= 0)):
-        j = opened[k] if k < size else entering
-        over = books[j, 0] - sites[j, CAPACITY]
+        j = walk.opened[k] if k < size else entering
+        over = walk.load[j] - sites[j, CAPACITY]
         change += max(over + shift[j], 0.0) - max(over, 0.0)
         shift[j] = 0.0
     return change
 
 
+@step
+def _weakest(sites: Array, kept: Mask, walk: Walk, size: int) -> int:
+    """The open site that is cheapest to close, or -1."""
+    weakest, least = -1, np.inf
+    for j in walk.opened[:size]:
+        if not kept[j] and walk.loss[j] - sites[j, FIXED] < least:
+            weakest, least = j, walk.loss[j] - sites[j, FIXED]
+    return weakest
+
+
+@step
+def _price_opening(
+    packed: Packed, kept: Mask, walk: Walk, j: int, weakest: int
+) -> tuple[float, float, int, float]:
+    """The cost of opening site j, the cost of its best swap, and the site which that closes.
+
+    Last come the parcels over capacity at the sites concerned, which is the most it can relieve.
+    """
+    _, clients, lines, sites, blocks, rules = packed
+    state, touched, extra, marked = walk.state, walk.touched, walk.extra, walk.shift
+    opening, rivals = sites[j, FIXED], 0
+    for k in range(gather(clients, state, blocks, sites, j, walk.found)):
+        i = walk.found[k]
+        chord2, r = squared(clients, i, sites, j), walk.near[i, 0]
+        cost = serving(clients, lines, sites, i, j, chord2, rules)
+        if marked[r] == 0:
+            marked[r], touched[rivals] = 1, r
+            rivals += 1
+        won = chord2 < state[i, FIRST]
+        opening += cost - state[i, FIRST_COST] if won else 0.0
+        extra[r] += (state[i, FIRST_COST] if won else cost) - state[i, SECOND_COST]
+    if weakest >= 0 and marked[weakest] == 0:
+        touched[rivals] = weakest
+        rivals += 1
+    swap, rival, relief = np.inf, -1, 0.0
+    for r in touched[:rivals]:
+        both = opening + walk.loss[r] + extra[r] - sites[r, FIXED]
+        if both < swap and not kept[r]:
+            swap, rival = both, r
+        relief += max(walk.load[r] - sites[r, CAPACITY], 0.0)
+        extra[r] = marked[r] = 0.0
+    return opening, swap, rival, relief
+
+
+@step
+def _best_move(
+    packed: Packed, kept: Mask, walk: Walk, size: int, j: int, weakest: int, allowed: float
+) -> tuple[float, int, int]:
+    """The cost of the best move that opens or closes site j, the site entering, and that leaving.
+
+    A cost that is not below `allowed` may be understated, since the move will not be made.
+    """
+    sites, rules = packed.sites, packed.rules
+    if walk.is_open[j]:
+        entering, rival, opening = whole(-1), j, np.inf
+        swap = walk.loss[j] - sites[j, FIXED] if size > rules.fewest else np.inf
+        relief = max(walk.load[j] - sites[j, CAPACITY], 0.0)
+    else:
+        opening, swap, rival, relief = _price_opening(packed, kept, walk, j, weakest)
+        entering, opening = j, opening if size < rules.most else np.inf
+    best, leaving = np.inf, whole(-1)
+    for value, r in ((opening, whole(-1)), (swap, rival)):
+        hope = value - rules.overload_price * relief
+        if rules.overload_price > 0 and hope < allowed:
+            hope = value + rules.overload_price * _overload_change(packed, walk, size, entering, r)
+        if hope < best:
+            best, leaving = hope, r
+    return best, entering, leaving
+
+
 @compiled(error_model="numpy")
 def anneal(
-    clients: Array,
-    lines: Array,
-    sites: Array,
-    blocks: Blocks,
-    rules: Rules,
-    kept: Mask,
-    is_open: Mask,
-    start: Index,
-    heats: Array,
-    margins: Array,
-    seed: int,
-    state: Array,
-    near: Index,
-    books: Array,
-    lists: Index,
+    packed: Packed, kept: Mask, walk: Walk, start: Index, heats: Array, margins: Array, seed: int
 ) -> Index:
-    """Sweep over the sites once for each heat, leave the last state in `is_open`, return the best.
+    """Sweep over the sites once for each heat, leave the last state in `walk`, return the best.
 
     A move is made if it saves more than the sweep's margin less a random allowance, whose mean
-    is the heat. The last four arguments are room to work in, as `search` prepares it.
+    is the heat. `walk` is empty at first.
     """
     np.random.seed(seed)  # noqa: NPY002 (numba's own generator, one for each thread)
-    opened, found, touched, wake = lists[0], lists[1], lists[2], lists[3]
-    extra, shift = books[:, 2], books[:, 3]
-    size, weakest, settled = whole(0), whole(-2), False
+    size = whole(0)
+    for j in start:
+        walk.is_open[j] = True
+        size = _change(packed, walk, size, j)
+    weakest, settled = _weakest(packed.sites, kept, walk, size), False
     record, above_record = start, 0.0
-    for sweep in range(-1, len(heats)):
-        heat, margin = heats[max(sweep, 0)], margins[max(sweep, 0)]
-        if sweep > 0 and settled and heats[sweep - 1] == 0 and margins[sweep - 1] == margin:
+    for sweep in range(len(heats)):
+        heat, margin = heats[sweep], margins[sweep]
+        if settled and heats[sweep - 1] == 0 and margins[sweep - 1] == margin:
             continue
         settled = True
-        for turn in range(len(start) if sweep < 0 else len(sites)):
-            j = start[turn] if sweep < 0 else turn
-            entering, leaving = j, whole(-1)
-            if sweep >= 0:
-                if kept[j] or (heat > 0 and wake[j] > sweep):
-                    continue
-                allowed = -margin - heat * np.log(1 - np.random.random())  # noqa: NPY002
-                change, swap, relief, rival = np.inf, np.inf, 0.0, whole(-1)
-                if is_open[j]:
-                    entering, rival = -1, j
-                    if size > rules.fewest:
-                        swap = books[j, 1] - sites[j, FIXED]
-                    relief = max(books[j, 0] - sites[j, CAPACITY], 0.0)
-                else:
-                    if weakest == -2:  # the open site that is cheapest to close
-                        weakest, least = -1, np.inf
-                        for r in opened[:size]:
-                            if not kept[r] and books[r, 1] - sites[r, FIXED] < least:
-                                weakest, least = r, books[r, 1] - sites[r, FIXED]
-                    opening, rivals = sites[j, FIXED], 0
-                    for k in range(gather(clients, state, blocks, sites, j, found)):
-                        i = found[k]
-                        chord2, r = squared(clients, i, sites, j), near[i, 0]
-                        cost = serving(clients, lines, sites, i, j, chord2, rules)
-                        if shift[r] == 0:
-                            shift[r], touched[rivals] = 1, r
-                            rivals += 1
-                        won = chord2 < state[i, FIRST]
-                        opening += cost - state[i, FIRST_COST] if won else 0.0
-                        extra[r] += (state[i, FIRST_COST] if won else cost) - state[i, SECOND_COST]
-                    if weakest >= 0 and shift[weakest] == 0:
-                        touched[rivals] = weakest
-                        rivals += 1
-                    for r in touched[:rivals]:
-                        both = opening + books[r, 1] + extra[r] - sites[r, FIXED]
-                        if both < swap and not kept[r]:
-                            swap, rival = both, r
-                        relief += max(books[r, 0] - sites[r, CAPACITY], 0.0)
-                        extra[r] = shift[r] = 0.0
-                    if size < rules.most:
-                        change = opening
-                best = np.inf
-                for value, r in ((change, whole(-1)), (swap, rival)):
-                    hope = value - rules.overload_price * relief
-                    if rules.overload_price > 0 and hope < allowed:
-                        hope = value + rules.overload_price * _overload_change(
-                            clients, sites, blocks, state, near, books, opened, size,
-                            entering, r, found, shift,
-                        )  # fmt: skip
-                    if hope < best:
-                        best, leaving = hope, r
-                if best >= allowed:
-                    if heat > 0 and entering >= 0:
-                        wake[j] = sweep + int(min(best / heat / 2, LONGEST_REST))
-                    continue
-                above_record += best
+        for j in range(len(packed.sites)):
+            if kept[j] or (heat > 0 and walk.wake[j] > sweep):
+                continue
+            allowed = -margin - heat * np.log(1 - np.random.random())  # noqa: NPY002
+            cost, entering, leaving = _best_move(packed, kept, walk, size, j, weakest, allowed)
+            if cost >= allowed:
+                if heat > 0 and entering >= 0:
+                    walk.wake[j] = sweep + int(min(cost / heat / 2, LONGEST_REST))
+                continue
             for site in (entering, leaving):
                 if site >= 0:
-                    is_open[site] = site == entering
-                    size = _change(
-                        clients, lines, sites, blocks, rules, state, near, books, opened, size,
-                        site, site == entering, found, touched,
-                    )  # fmt: skip
-            weakest, settled = -2, False
+                    walk.is_open[site] = site == entering
+                    size = _change(packed, walk, size, site)
+            weakest, settled = _weakest(packed.sites, kept, walk, size), False
+            above_record += cost
             if above_record < 0:
-                record, above_record = opened[:size].copy(), 0.0
+                record, above_record = walk.opened[:size].copy(), 0.0
     return record

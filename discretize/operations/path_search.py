@@ -6,7 +6,7 @@ The search is an iterated local search. Its moves send one commodity another way
 with the commodities that gain most by it, or drain a lane of those that lose least.
 """
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
@@ -20,7 +20,7 @@ HOPEFUL = 0.5  # of a vehicle's cost, that a closed lane must promise to be trie
 PASSES = 3
 GAIN = 1e-6
 # For functions that allocate nothing: counting references to their arrays took most of the time.
-NO_COUNTING: dict[str, Any] = {"_nrt": False}
+uncounted = compiled(inner=True, _nrt=False)
 
 
 class PathOptions(NamedTuple):
@@ -58,7 +58,7 @@ class State(NamedTuple):
     surplus: Array  # by ledger
 
 
-@compiled(**NO_COUNTING)
+@uncounted
 def _carry(options: PathOptions, prices: Prices, state: State, c: int, sign: float) -> float:
     """Put a commodity on its chosen option, or take it off. Returns the change in cost."""
     option, parcels, lanes = state.choice[c], sign * options.parcels[c], state.lanes
@@ -95,14 +95,14 @@ def _carry(options: PathOptions, prices: Prices, state: State, c: int, sign: flo
     return float(change)
 
 
-@compiled(**NO_COUNTING)
+@uncounted
 def _move(options: PathOptions, prices: Prices, state: State, c: int, option: int) -> float:
     change = _carry(options, prices, state, c, -1.0)
     state.choice[c] = option
     return change + _carry(options, prices, state, c, 1.0)
 
 
-@compiled(**NO_COUNTING)
+@uncounted
 def _takes(options: PathOptions, c: int, option: int, lane: int) -> bool:
     for place in range(options.legs.shape[2]):
         leg = options.legs[option, options.pair[c], place]
@@ -111,7 +111,7 @@ def _takes(options: PathOptions, c: int, option: int, lane: int) -> bool:
     return False
 
 
-@compiled(**NO_COUNTING)
+@uncounted
 def _best_other(
     options: PathOptions, prices: Prices, state: State, c: int, barred: int
 ) -> tuple[int, float]:
@@ -132,7 +132,7 @@ def _best_other(
     return best, least
 
 
-@compiled()
+@compiled(inner=True)
 def _best_prefix(
     options: PathOptions, prices: Prices, state: State, members: Index, wanted: Index, lane: int
 ) -> float:
@@ -159,7 +159,7 @@ def _best_prefix(
     return least if kept else 0.0
 
 
-@compiled()
+@compiled(inner=True)
 def _reprice(
     options: PathOptions, prices: Prices, state: State, lane: int, users: Index, ways: Index
 ) -> float:
@@ -188,7 +188,7 @@ def _reprice(
     return change
 
 
-@compiled()
+@compiled(inner=True)
 def _users(options: PathOptions, prices: Prices, tried: Mask) -> tuple[Index, Index, Index]:
     """For each lane that is tried: where its run begins, of commodities and their options."""
     starts = np.zeros(len(prices.run) + 2, np.intp)
@@ -209,7 +209,7 @@ def _users(options: PathOptions, prices: Prices, tried: Mask) -> tuple[Index, In
     return starts, users, ways
 
 
-@compiled()
+@compiled(inner=True)
 def _descend(options: PathOptions, prices: Prices, state: State, small: bool) -> float:
     loads = state.lanes[:, 1] / prices.room
     light = (loads <= DRAINED[0]) & (state.lanes[:, 0] <= DRAINED[1])

@@ -73,8 +73,8 @@ def shunned_sites(
 def with_first_airports(instance: Instance, standing: Arrangement) -> Arrangement:
     """By the rule, under the hubs that suit them."""
     if can_stand(instance.inputs, instance.listed, "hub"):
-        place = instance.design.hub or ("", *geo.lat_lon(instance.points.mean(axis=0)))
-        standing = replace(standing, hub=new_sites([place[1]], [place[2]]))
+        _, lat, lon = instance.design.hub or ("", *geo.lat_lon(instance.points.mean(axis=0)))
+        standing = replace(standing, hub=new_sites([float(lat)], [float(lon)]))
     return with_hub_option(instance, _with_first(instance, standing, "airport"))
 
 
@@ -138,7 +138,7 @@ def _with_air(instance: Instance, standing: Arrangement) -> Arrangement:
     standing = replace(standing, air=air_costs(demand, np.zeros((0, 3))))
     if may_pay_to_fly(instance, demand):
         standing = with_first_airports(instance, standing)
-        if air_cost(instance, standing) < demand.cost_without_air:
+        if air_cost(standing) < demand.cost_without_air:
             return standing
     elif must_stand(inputs, listed, "airport"):
         standing = _with_first(instance, standing, "airport")

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 import pandas as pd
+from numpy.typing import ArrayLike
 
 from ...data import geo
 from ...data.errors import InputError
@@ -97,10 +98,10 @@ def hub_sites(
     return sites, len(required)
 
 
-def flights_a_day(instance: Instance, sides: Array) -> Array:
+def flights_a_day(instance: Instance, sides: ArrayLike) -> Array:
     """Both ways, from each airport's express on each side."""
     scenario = instance.inputs.scenario
-    loads = sides.max(axis=0) * scenario.peak / scenario.vehicles.aircraft.capacity
+    loads = np.max(sides, axis=0) * scenario.peak / scenario.vehicles.aircraft.capacity
     return np.asarray(2 * (loads + WASTED))
 
 
@@ -171,7 +172,7 @@ def hub_sets(
 
     In each set the main hub is first. `near` are hubs whose neighbours deserve a closer look.
     """
-    sides = np.array([np.bincount(airport, x, len(airports)) for x in demand.flown.sum(axis=2)])
+    sides = [np.bincount(airport, side, len(airports)) for side in demand.flown.sum(axis=2)]
     flights = flights_a_day(instance, sides)
     sites, required = hub_sites(instance, airports, flights)
     points, hub_airports = places(sites), places(airports)

@@ -153,7 +153,7 @@ class AirCosts:
         """Trucks, a share of full aircraft, and lateness."""
         room = 2 * self.via.max(axis=0)[rows] * self.demand.travel.scenario.peak
         flights = (room * legs.cost / legs.room).sum(axis=1)
-        return self.trucks(rows, feeders) + flights + self.lateness(rows, feeders, legs)
+        return np.asarray(self.trucks(rows, feeders) + flights + self.lateness(rows, feeders, legs))
 
     def part_loads(self, airports: Array, legs: HubLegs, share: float = PART_LOAD) -> Array:
         """By airport: its part-full aircraft to the main hub, and to the nearest."""

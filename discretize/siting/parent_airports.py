@@ -86,7 +86,7 @@ def hub_options(instance: Instance, standing: Arrangement) -> list[pd.DataFrame]
     most = hub_counts(instance, len(required))[1]
     if most == len(required) == 1 or (most == 1 and goes_by_distance(instance)):
         express = carried(instance, network, standing.consolidation[network])[:, links.client, 0]
-        sides = np.array([np.bincount(links.site, side, len(airports.sites)) for side in express])
+        sides = [np.bincount(links.site, side, len(airports.sites)) for side in express]
         sites = hub_sites(instance, airports.sites, flights_a_day(instance, sides))[0]
         return [sites.iloc[[row]] for row in range(min(len(sites), 2))]
     demand = demand_of(instance, standing)
@@ -104,7 +104,7 @@ def with_hubs(instance: Instance, standing: Arrangement, hubs: pd.DataFrame) -> 
     return with_airports(instance, moved, *standing_tier(instance, moved, "airport"))
 
 
-def air_cost(instance: Instance, standing: Arrangement) -> float:
+def air_cost(standing: Arrangement) -> float:
     """What the air network costs a day by the stand-in, to set against `cost_without_air`."""
     if standing.air is None or standing.hub is None or "airport" not in standing.parents:
         return np.inf

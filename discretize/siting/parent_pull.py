@@ -38,7 +38,7 @@ def pulled(
     shunned = sum(shunned_sites(instance, tier, choice.sites[start], some) for some in airports)
     flies = np.isin(np.arange(len(start)), opened.links.client)
     depots = places(standing.consolidation[tier.role[1]].sites)
-    shunned *= flies[nearest(choice.sites, depots, 1.0)[1]]
+    shunned = shunned * flies[nearest(choice.sites, depots, 1.0)[1]]
     choice = replace(choice, fixed=choice.fixed + SHUN * typical_cost(choice, start) * shunned)
     if standing.air is None or not scenario.timetable.late_cost or airports[-1] is None:
         return choice

@@ -141,7 +141,7 @@ def _air(search: Search) -> None:
         for share in PART_LOADS:
             if search.attempt(partial(better_airports, part_load=share)):
                 break
-    doubtful = DOUBT * air_cost(instance, search.best.arrangement) > demand.cost_without_air
+    doubtful = DOUBT * air_cost(search.best.arrangement) > demand.cost_without_air
     if doubtful and not must_stand(inputs, instance.listed, "airport"):
         search.attempt(grounded)
 

@@ -97,9 +97,8 @@ def certify(
 
 def caveat(certificate: dict[str, Any]) -> str:
     """What must follow any statement of the gap."""
-    return " on straight lines (roads are not covered)" * (
-        certificate.get("distances") == NOT_THE_ROADS
-    )
+    straight = certificate.get("distances") == NOT_THE_ROADS
+    return " on straight lines (roads are not covered)" if straight else ""
 
 
 class Proof(NamedTuple):

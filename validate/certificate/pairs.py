@@ -8,7 +8,7 @@ from ...data.compiled import compiled
 from ...data.terms import Array, Index
 from ...discretize.location import swaps
 from ...discretize.location.annealing import pack
-from ...discretize.location.ball_tree import Blocks, compact_order
+from ...discretize.location.ball_tree import compact_order
 from ...discretize.location.choice import Choice, stretch_ends
 from ...discretize.location.options import priced_options
 from .lagrangian import Pairs, Relaxable, Start
@@ -49,14 +49,13 @@ def relaxation(
         state = np.zeros((len(everyone), 4))
         state[:, swaps.SECOND] = (distance[packed.order] / choice.radius) ** 2  # chord ≤ arc
         swaps.refit(packed.clients, state, packed.blocks, everyone, len(everyone))
-        tables = (packed.clients, packed.lines, packed.sites, packed.blocks, packed.rules, state)
         found = np.empty(len(everyone) + 1, np.intp)
 
         def listing(rows: Index) -> Pairs:
             starts = np.zeros(len(rows) + 1, np.intp)
-            room = _count(packed.clients, packed.sites, packed.blocks, state, rows, found)
+            room = _count(packed, state, rows, found)
             client, cost = np.empty(room, np.int32), np.empty(room)
-            _fill(*tables, ceiling, rows, found, Pairs(starts, client, cost))
+            _fill(packed, state, ceiling, rows, found, Pairs(starts, client, cost))
             return Pairs(starts, client[: starts[-1]], cost[: starts[-1]])
 
         return listing
@@ -102,28 +101,18 @@ def first_prices(choice: Choice, opened: Index) -> tuple[Array, Array]:
 
 
 @compiled()
-def _count(
-    clients: Array, sites: Array, blocks: Blocks, state: Array, rows: Index, found: Index
-) -> int:
+def _count(packed: swaps.Packed, state: Array, rows: Index, found: Index) -> int:
     total = 0
     for j in rows:
-        total += swaps.gather(clients, state, blocks, sites, j, found)
+        total += swaps.gather(packed.clients, state, packed.blocks, packed.sites, j, found)
     return total
 
 
 @compiled()
 def _fill(
-    clients: Array,
-    lines: Array,
-    sites: Array,
-    blocks: Blocks,
-    rules: swaps.Rules,
-    state: Array,
-    ceiling: Array,
-    rows: Index,
-    found: Index,
-    pairs: Pairs,
+    packed: swaps.Packed, state: Array, ceiling: Array, rows: Index, found: Index, pairs: Pairs
 ) -> None:
+    _, clients, lines, sites, blocks, rules = packed
     starts, client, cost = pairs
     end = 0
     for row, j in enumerate(rows):

@@ -28,7 +28,7 @@ def recheck(found: Findings, network: Network, certificate: dict[str, Any]) -> N
     """A certificate of the first release does not say how it measured, and is passed over."""
     if "distances" not in certificate:
         return
-    service = Service(network, by_road=certificate["distances"] == "roads")
+    service = ServingCost(network, by_road=certificate["distances"] == "roads")
     serving = service.costs(places(service.terminals))
     cost, bound = max(_terminal_costs(network) + serving.sum(), 0), certificate["lower_bound"]
     slack = TOLERANCE * max(cost, 1)
@@ -52,7 +52,7 @@ def _terminal_costs(network: Network) -> float:
     return float(rent.sum() + one_off_cost(own, listed, scenario) / scenario.finance.present_days)
 
 
-class Service:
+class ServingCost:
     """The vans and full trucks of each consolidation terminal, wherever it might stand."""
 
     def __init__(self, network: Network, *, by_road: bool) -> None:

@@ -133,7 +133,8 @@ def _rings(problem: TourArrays, lengths: list[int]) -> Rings:
 
 def kernel(function: Function) -> Function:
     """Inlined, and without numba's reference counting, which would take most of the time."""
-    return cast(Function, register_jitable(_nrt=False, forceinline=True)(function))
+    register = register_jitable(_nrt=False, forceinline=True, no_cfunc_wrapper=True)
+    return cast(Function, register(function))
 
 
 @compiled(_nrt=False, error_model="numpy")
