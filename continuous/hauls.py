@@ -80,7 +80,7 @@ class Cells:
 
 def make_cells(inputs: Inputs) -> Cells:
     zones, radius = inputs.zones, inputs.scenario.earth_radius
-    points = geo.unit_vectors(zones["lat"], zones["lon"])
+    points = geo.points_of(zones)
     parcels, area = zones[PARCELS].to_numpy().sum(axis=1), zones["area"].to_numpy()
     labels = geo.equal_groups(points, np.sqrt(parcels * area), CELLS)
     centres = geo.centres(points, parcels, labels)
@@ -123,7 +123,7 @@ def first_hubs(inputs: Inputs, cells: Cells) -> list[tuple[str, float, float]]:
         lat, lon = geo.lat_lon(cells.points)
         places = pd.DataFrame({"name": "Hub", "lat": lat, "lon": lon})
     express = cells.total((inputs.zones["express"] + inputs.zones["express_pickups"]).to_numpy())
-    away = geo.distance_matrix(geo.unit_vectors(places["lat"], places["lon"]), cells.points, 1.0)
+    away = geo.distance_matrix(geo.points_of(places), cells.points, 1.0)
     best = places.iloc[int((away @ express).argmin())]
     return [(str(best["name"]), float(best["lat"]), float(best["lon"]))]
 

@@ -45,7 +45,7 @@ def solve_densities(inputs: Inputs) -> Design:
     cells = make_cells(inputs)
     hubs = first_hubs(inputs, cells) if zones["express"].sum() > 0 else []
     hub_places = geo.unit_vectors([hub[1] for hub in hubs], [hub[2] for hub in hubs])
-    points, area = geo.unit_vectors(zones["lat"], zones["lon"]), zones["area"].to_numpy()
+    points, area = geo.points_of(zones), zones["area"].to_numpy()
     to_hub = np.zeros(len(zones))
     if hubs:
         to_hub = geo.distance(points, hub_places[0], scenario.earth_radius)

@@ -30,7 +30,7 @@ def merge_zones(zones: pd.DataFrame, labels: Index) -> pd.DataFrame:
     if np.array_equal(labels, np.arange(len(zones))):
         return zones
     merged = zones[["area", *PARCELS, *CUSTOMERS]].groupby(labels).sum()
-    points = geo.unit_vectors(zones["lat"], zones["lon"])
+    points = geo.points_of(zones)
     merged["lat"], merged["lon"] = geo.lat_lon(
         geo.centres(points, zones["area"].to_numpy(), labels)
     )
@@ -51,7 +51,7 @@ def _like_density(zones: pd.DataFrame, count: int, radius: float) -> Index:
     area, parcels = zones["area"].to_numpy(), zones[PARCELS].to_numpy().sum(axis=1)
     weights = np.sqrt(area * parcels) + 1e-9 * area  # between land and parcels, as terminals are
     density = np.log(parcels / area + 1e-3 * parcels.sum() / area.sum())
-    points = geo.unit_vectors(zones["lat"], zones["lon"])
+    points = geo.points_of(zones)
     width = np.sqrt(area.sum() / count)
     features = np.column_stack([points * radius / width, density / (density.std() or 1.0)])
     labels = geo.equal_groups(features, weights, count)

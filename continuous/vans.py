@@ -89,7 +89,7 @@ def _among_neighbours(
 ) -> tuple[Fleet, ...]:
     """The fleets with what each zone's neighbours change: the spacing, and the imbalance."""
     van, area = scenario.vehicles.van, zones["area"].to_numpy(float)
-    centres = geo.unit_vectors(zones["lat"], zones["lon"]) * scenario.earth_radius
+    centres = geo.points_of(zones) * scenario.earth_radius
     outline = zones["outline_area"].to_numpy(float) if "outline_area" in zones else area * np.nan
     sides = [side for fleet in fleets for side in (fleet.delivery, fleet.pickup)]
     customers = np.array([side.stops * area for side in sides])

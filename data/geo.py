@@ -1,6 +1,7 @@
 """Distances and centres on the sphere. Nothing here computes in degrees."""
 
 import numpy as np
+import pandas as pd
 from numpy.typing import ArrayLike
 
 from .remembered import remembered
@@ -14,6 +15,11 @@ def unit_vectors(lat: ArrayLike, lon: ArrayLike) -> Array:
     """Points on the unit sphere, along the last axis. Nearest in space is nearest on the globe."""
     phi, lam = np.radians(np.asarray(lat, float)), np.radians(np.asarray(lon, float))
     return np.stack([np.cos(phi) * np.cos(lam), np.cos(phi) * np.sin(lam), np.sin(phi)], axis=-1)
+
+
+def points_of(table: pd.DataFrame) -> Array:
+    """The unit vectors of a table's `lat` and `lon`."""
+    return unit_vectors(table["lat"].to_numpy(float), table["lon"].to_numpy(float))
 
 
 def lat_lon(vectors: Array) -> tuple[Array, Array]:

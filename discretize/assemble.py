@@ -93,8 +93,8 @@ def _as_stored(layout: Layout, inputs: Inputs) -> Layout:
     pieces = layout.assignments
     depots = terminals.set_index("id").loc[pieces["terminal"]]
     legs = inputs.travel.to_customers(
-        geo.unit_vectors(depots["lat"], depots["lon"]),
-        geo.unit_vectors(pieces["lat"], pieces["lon"]),
+        geo.points_of(depots),
+        geo.points_of(pieces),
         pieces["area"].to_numpy(),
     )
     footprints = _snapped(layout.footprints).rename_axis("piece")
@@ -138,7 +138,7 @@ def _remarks(layout: Layout, linehaul: Linehaul) -> list[str]:
     stations, lanes, pieces = linehaul.stations, linehaul.traffic.loads.lanes, layout.assignments
     pieces = pieces[pieces["fare"] > 0]
     depots = stations.points[stations.ids.get_indexer(pieces["terminal"])]
-    found = stations.travel.remarks(depots, geo.unit_vectors(pieces["lat"], pieces["lon"]), "van")
+    found = stations.travel.remarks(depots, geo.points_of(pieces), "van")
     by_road = lanes.tier != FLIGHT
     ends = stations.points[lanes.source[by_road]], stations.points[lanes.target[by_road]]
     return list(dict.fromkeys(found + stations.travel.remarks(*ends, "trailer")))

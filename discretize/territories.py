@@ -15,7 +15,6 @@ from ..data.shapes import Shapes, polygonal, repaired, snapped
 from ..data.terms import DECIMALS, PARENTS, Array, Index
 from .layout import Layout
 from .location.choice import nearest
-from .siting.instance import places
 
 GRID = 10.0**-DECIMALS
 LONGEST_STEP = np.radians(0.2)  # along an edge, which is curved in longitude and latitude
@@ -59,7 +58,7 @@ def _hubs_of(children: pd.DataFrame, terminals: pd.DataFrame) -> pd.Index:
     """The hub nearest to each terminal's airport, or to the terminal if it has none."""
     hubs = terminals[terminals["kind"] == "hub"]
     flying = terminals.loc[children["airport"].where(children["airport"].notna(), children["id"])]
-    return hubs.index[nearest(places(flying), places(hubs), 1.0)[1]]
+    return hubs.index[nearest(geo.points_of(flying), geo.points_of(hubs), 1.0)[1]]
 
 
 def _seeds(terminals: pd.DataFrame, served: pd.DataFrame, radius: float) -> tuple[Array, Index]:
@@ -69,7 +68,7 @@ def _seeds(terminals: pd.DataFrame, served: pd.DataFrame, radius: float) -> tupl
     Then they are the pieces, each owned by the terminal that serves most of it.
     """
     main = served.sort_values("share", ascending=False, kind="stable").drop_duplicates("piece")
-    sites, points = places(terminals), places(main)
+    sites, points = geo.points_of(terminals), geo.points_of(main)
     owner = terminals.index.get_indexer(main["terminal"])
     distance = geo.distance(points, sites[owner], radius)
     if (distance > nearest(points, sites, radius)[0] + 1e-7 * radius).any():

@@ -9,7 +9,7 @@ import pandas as pd
 from scipy.special import i0e, i1e
 
 from ..errors import InputError
-from ..geo import centres, distance, distance_matrix, equal_groups, unit_vectors
+from ..geo import centres, distance, distance_matrix, equal_groups, points_of
 from ..scenario.settings import Scenario
 from ..terms import Array, Index
 
@@ -24,7 +24,7 @@ def decaying_flows(
     zones: pd.DataFrame, scenario: Scenario, service: str
 ) -> tuple[Index, pd.DataFrame]:
     """Each zone's cluster, and one service's parcels a day between clusters."""
-    points = unit_vectors(zones["lat"], zones["lon"])
+    points = points_of(zones)
     area = zones["area"].to_numpy()
     sent, received = (zones[name].to_numpy() for name in (f"{service}_pickups", service))
     total = received.sum()

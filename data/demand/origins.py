@@ -9,7 +9,7 @@ from scipy.spatial import KDTree
 from .. import bundled
 from ..files.table import Table
 from ..files.vocabulary import QUANTITIES
-from ..geo import arc, unit_vectors
+from ..geo import arc, points_of
 from ..journal import Journal
 from ..places.coordinates import read_coordinates
 from ..places.grid import gather_points
@@ -124,8 +124,8 @@ def _zones_holding(
 ) -> "pd.Series[str]":
     """The zone that is each place or, for a place without a code, that reaches it."""
     ids = places["id"].where(places["id"].isin(zones["id"]))
-    tree = KDTree(unit_vectors(zones["lat"], zones["lon"]))
-    chord, nearest = tree.query(unit_vectors(places["lat"], places["lon"]))
+    tree = KDTree(points_of(zones))
+    chord, nearest = tree.query(points_of(places))
     within = arc(chord, scenario.earth_radius) ** 2 < zones["area"].to_numpy(float)[nearest] / np.pi
     coded = zones["id"].str.fullmatch(r"\d{5}").all()
     near = zones["id"].iloc[nearest].set_axis(places.index).where(within & (not coded))

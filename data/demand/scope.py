@@ -9,7 +9,7 @@ from scipy.spatial import KDTree
 
 from .. import bundled
 from ..errors import InputError
-from ..geo import arc, distance, unit_vectors
+from ..geo import arc, distance, points_of
 from ..journal import Journal
 from ..places.keys import postal_codes
 from ..places.region import us_states_of
@@ -40,8 +40,8 @@ def _offshore(places: pd.DataFrame, stated: "pd.Series[str]") -> "pd.Series[str]
     """Alaska, Hawaii or the territory in which each place lies, by its nearest ZIP code."""
     known = bundled.zip_codes().dropna(subset="lat")
     known = known[known["state"].isin(bundled.OFFSHORE - {"AA", "AE", "AP", "MH"})]
-    tree = KDTree(unit_vectors(known["lat"], known["lon"]))
-    chord, nearest = tree.query(unit_vectors(places["lat"], places["lon"]))
+    tree = KDTree(points_of(known))
+    chord, nearest = tree.query(points_of(places))
     code = known["state"].iloc[nearest].set_axis(places.index)
     remote = (code == stated) | ((code == "AK") & (places["lon"].abs() > 141))
     return code.where(arc(chord, EARTH_RADIUS_KM) < np.where(remote, 600, 60))
@@ -72,7 +72,7 @@ def chosen_states(wanted: tuple[str, ...], present: "pd.Series[str]", source: st
 
 def check_extent(zones: pd.DataFrame, source: str) -> None:
     """Refuse zones that spread round the globe, which no one ground network serves."""
-    points = unit_vectors(zones["lat"], zones["lon"])
+    points = points_of(zones)
     middle = np.median(points, axis=0)
     gaps = distance(points, middle / (np.linalg.norm(middle) or 1.0), EARTH_RADIUS_KM)
     if (far := gaps > WIDEST_KM).any():
@@ -100,7 +100,7 @@ def warn_of_too_many_people(zones: pd.DataFrame, journal: Journal) -> None:
 
 def warn_of_far_groups(zones: pd.DataFrame, demand: pd.Series, journal: Journal) -> None:
     """Name the zones that lie far from the main body, such as overseas islands."""
-    points = unit_vectors(zones["lat"], zones["lon"]) * EARTH_RADIUS_KM
+    points = points_of(zones) * EARTH_RADIUS_KM
     boxes = np.floor(points / (FAR_KM / 6)) @ [1, 1e3, 1e6]
     _, first, box = np.unique(boxes, return_index=True, return_inverse=True)
     if len(first) < 3:

@@ -18,7 +18,7 @@ from ..demand.totals import without_totals
 from ..errors import InputError
 from ..files.reading import account_for, read_table
 from ..files.vocabulary import AIRPORTS
-from ..geo import unit_vectors
+from ..geo import points_of, unit_vectors
 from ..journal import Journal
 from ..scenario.settings import EARTH_RADIUS_KM, Scenario
 from ..scenario.sites import AIRPORT_RULES
@@ -71,7 +71,7 @@ def _bundled_airports(
 ) -> pd.DataFrame:
     """The airports of the zones' own countries, in the service area or close by."""
     airports, plane = bundled.airports(), plane_around(zones, EARTH_RADIUS_KM)
-    points = unit_vectors(airports["lat"], airports["lon"])
+    points = points_of(airports)
     region = to_plane(service_area, plane)
     shapely.prepare(region)
     home = _at_home(airports, zones)
@@ -124,7 +124,7 @@ def _fill_gaps(airports: pd.DataFrame, usable: Mask, spare: Mask, zones: pd.Data
     """Spare airports for the zones that lack one, chosen greedily; those with airlines first."""
     weight = np.asarray(demand_of(zones), float)
     weight = weight / weight.sum() if weight.sum() > 0 else np.full(len(zones), 1 / len(zones))
-    places = KDTree(unit_vectors(zones["lat"], zones["lon"]))
+    places = KDTree(points_of(zones))
     island = landmass_of(zones["lat"], zones["lon"])
     rows = np.flatnonzero(usable | spare)
     lat, lon = airports["lat"].to_numpy()[rows], airports["lon"].to_numpy()[rows]

@@ -14,7 +14,7 @@ from ..errors import InputError
 from ..files.hints import its_columns
 from ..files.numerals import read_numbers
 from ..files.table import Table, is_blank
-from ..geo import Plane, arc, lat_lon, unit_vectors
+from ..geo import Plane, arc, lat_lon, points_of, unit_vectors
 from ..journal import Journal
 from ..scenario.settings import EARTH_RADIUS_KM
 from ..shapes import Shapes, cut_at_date_line, polygonal, repaired, to_plane
@@ -214,7 +214,7 @@ def _check_order(table: Table, places: pd.DataFrame, journal: Journal) -> None:
     if places.empty:
         return
     airports = bundled.airports()
-    tree = KDTree(unit_vectors(airports["lat"], airports["lon"]))
+    tree = KDTree(points_of(airports))
     lat, lon = places["lat"].to_numpy(), places["lon"].to_numpy()
     sample = np.argsort(lat + 1e-9 * lon)[:: len(places) // 500 + 1]
     lat, lon = lat[sample], lon[sample]

@@ -12,7 +12,7 @@ from .. import bundled
 from ..errors import InputError
 from ..files.table import Table, as_text, is_blank
 from ..files.vocabulary import AREAS, COORDINATES, FOREIGN_IDS, ZIP, plain
-from ..geo import unit_vectors
+from ..geo import points_of
 from ..terms import Mask
 
 GEO_ID = r"^(\d{3}[0-9A-Z]{4})US"
@@ -149,8 +149,8 @@ def restore_zeros(keys: "pd.Series[str]", places: pd.DataFrame) -> "pd.Series[st
 def nearest_towns(places: pd.DataFrame) -> "pd.Series[str]":
     """The town of the nearest peopled ZIP code, as in "Columbus, OH"."""
     towns = bundled.zip_code_zones()
-    tree = KDTree(unit_vectors(towns["lat"], towns["lon"]))
-    nearest = tree.query(unit_vectors(places["lat"], places["lon"]))[1]
+    tree = KDTree(points_of(towns))
+    nearest = tree.query(points_of(places))[1]
     return towns["name"].iloc[nearest].set_axis(places.index)
 
 

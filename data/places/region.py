@@ -7,7 +7,7 @@ from scipy.spatial import KDTree
 
 from .. import bundled
 from ..errors import InputError
-from ..geo import Plane, unit_vectors
+from ..geo import Plane, points_of
 from ..journal import Journal
 from ..scenario.settings import EARTH_RADIUS_KM
 from ..shapes import from_plane, to_plane
@@ -26,7 +26,7 @@ LARGEST_REGION_KM2 = 60e6  # Europe and Asia together
 
 def plane_around(zones: pd.DataFrame, radius: float) -> Plane:
     """A flat map centred on the zones."""
-    return Plane(unit_vectors(zones["lat"], zones["lon"]).mean(axis=0), radius)
+    return Plane(points_of(zones).mean(axis=0), radius)
 
 
 def us_states_of(zones: pd.DataFrame) -> "pd.Series[str]":
@@ -58,7 +58,7 @@ def measure_region(
     """Every zone's area and the service area. `whole` says that the zones fill their states."""
     plane = plane_around(zones, radius)
     square_km = (KM * radius) ** 2
-    xy = plane.flatten(unit_vectors(zones["lat"], zones["lon"]))
+    xy = plane.flatten(points_of(zones))
     areas = zones["area"].where(zones["area"] > 0).to_numpy(float, copy=True)
     drawn = zones["shape"].notna().to_numpy() if "shape" in zones else np.zeros(len(zones), bool)
     parts = []

@@ -19,7 +19,7 @@ from ..files.numerals import read_amounts
 from ..files.reading import account_for, read_table
 from ..files.table import Table, as_text, is_blank
 from ..files.vocabulary import SITES, plain
-from ..geo import arc, unit_vectors
+from ..geo import arc, points_of
 from ..journal import Journal
 from ..limits import MOST_SITES, MOST_TERMINALS
 from ..scenario.settings import EARTH_RADIUS_KM, Scenario
@@ -232,8 +232,8 @@ def _check_sites(sites: pd.DataFrame, zones: pd.DataFrame, table: Table, journal
         journal.notes.append(
             f'{table.source}: {some(hubs)} are all taken as air hubs. A ground one is "breakbulk".'
         )
-    tree = KDTree(unit_vectors(zones["lat"], zones["lon"]))
-    gaps = arc(tree.query(unit_vectors(sites["lat"], sites["lon"]))[0], EARTH_RADIUS_KM)
+    tree = KDTree(points_of(zones))
+    gaps = arc(tree.query(points_of(sites))[0], EARTH_RADIUS_KM)
     if (far := (gaps > FAR_KM) & (sites["kind"] != "hub")).any():
         journal.warnings.append(
             f"{table.source}: {counted(int(far.sum()), 'site')} over {FAR_KM} km from any zone: "

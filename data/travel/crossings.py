@@ -51,7 +51,7 @@ def crossing_remark(taken: list[Array], vehicle: str, scenario: Scenario) -> str
 @cache
 def _ports() -> tuple[list[str], Array]:
     ports = pd.read_parquet(PORTS_FILE)
-    return list(ports["name"]), geo.unit_vectors(ports["lat"], ports["lon"])
+    return list(ports["name"]), geo.points_of(ports)
 
 
 def _shore_name(point: Array) -> str:

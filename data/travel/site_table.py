@@ -92,7 +92,7 @@ def _places(sites: pd.DataFrame, airports: pd.DataFrame | None) -> dict[str, set
     named += [(sites, sites["name"]), (sites, shared), (sites, sites["id"])]
     places: dict[str, set[int]] = {}
     for table, words in named:
-        keys = pd.Series(place_keys(geo.unit_vectors(table["lat"], table["lon"])))
+        keys = pd.Series(place_keys(geo.points_of(table)))
         places |= keys.groupby(tidy_keys(words).str.casefold().to_numpy()).agg(set).to_dict()
     return places
 

@@ -53,7 +53,7 @@ def survey_region(router: Router, zones: pd.DataFrame, demand: Array, may_be_thi
 def share_far_from_roads(router: Router, zones: pd.DataFrame, demand: Array) -> float:
     """The share of the demand whose journeys rest mostly on the straight line."""
     sample = zones.iloc[_sample(demand, DESTINATIONS)]
-    rows, places = router.places(place_keys(geo.unit_vectors(sample["lat"], sample["lon"])))
+    rows, places = router.places(place_keys(geo.points_of(sample)))
     return float(np.mean(places.gap_km[rows] > FAR_FROM_ROADS_KM))
 
 

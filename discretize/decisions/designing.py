@@ -10,7 +10,7 @@ from ...data.terms import KIND_NETWORK, KINDS, Progress, no_progress
 from ..layout import Layout
 from ..location.choice import nearest
 from ..siting.candidates import site_terms, zone_parcels
-from ..siting.instance import Instance, places
+from ..siting.instance import Instance
 from ..siting.placement import place_on
 from .instances import with_listed, with_sites
 
@@ -51,7 +51,7 @@ def complete_tiers(instance: Instance, sites: pd.DataFrame) -> Layout:
 
 def share_out_of_reach(instance: Instance, sites: pd.DataFrame) -> float:
     """The share of the parcels that no van from these sites could get to within its shift."""
-    depots = places(sites[sites["kind"] == "consolidation"])
+    depots = geo.points_of(sites[sites["kind"] == "consolidation"])
     shift = instance.inputs.scenario.vehicles.van.max_hours
     if not len(depots) or shift is None:
         return 0.0

@@ -15,7 +15,7 @@ from ...data.terms import PARENTS, Array, Index
 from ..location.choice import Choice, nearest
 from ..siting.arrangement import child_network
 from ..siting.candidates import Role, new_sites
-from ..siting.instance import Instance, places
+from ..siting.instance import Instance
 from ..siting.parent_tier import parent_tier
 from ..siting.tiers import consolidation_tier
 from .instances import with_sites
@@ -205,7 +205,7 @@ def _tiers(instance: Instance, options: Options, base: OpenSites) -> dict[Role, 
             ]
             if children.empty:
                 continue
-            home = nearest(instance.points, places(children), 1.0)[1]
+            home = nearest(instance.points, geo.points_of(children), 1.0)[1]
             parcels = np.zeros((2, len(children), 2))
             np.add.at(parcels.swapaxes(0, 1), home, instance.parcels(below).swapaxes(0, 1))
             children = children.reset_index(drop=True)

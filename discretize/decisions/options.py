@@ -13,7 +13,7 @@ from ...data import geo
 from ...data.scenario.settings import Scenario
 from ...data.terms import KINDS, Array
 from ..siting.candidates import COLUMNS, one_off_costs
-from ..siting.instance import SAME_PLACE, Instance, places
+from ..siting.instance import SAME_PLACE, Instance
 from ..siting.naming import reserved_ids, terminal_ids, unique_names
 from ..siting.parent_roles import asked_count
 from ..siting.tiers import site_names
@@ -48,7 +48,7 @@ class Options:
     def tiers(self) -> list[tuple[NDArray[np.str_], Array]]:
         """The ids and the places of the sites of each kind and network."""
         groups = self.sites.groupby(["kind", "network"])
-        return [(tier["id"].to_numpy(str), places(tier)) for _, tier in groups]
+        return [(tier["id"].to_numpy(str), geo.points_of(tier)) for _, tier in groups]
 
     @cached_property
     def listed_kinds(self) -> frozenset[str]:
@@ -178,7 +178,7 @@ def renumbered(instance: Instance, sites: pd.DataFrame) -> pd.DataFrame:
 def _named_hubs(instance: Instance, sites: pd.DataFrame) -> OpenSites:
     hubs = sites[sites["kind"] == "hub"]
     at_place = [
-        hubs["id"][geo.distance(places(hubs), geo.unit_vectors(lat, lon), 1.0) <= SAME_PLACE]
+        hubs["id"][geo.distance(geo.points_of(hubs), geo.unit_vectors(lat, lon), 1.0) <= SAME_PLACE]
         for _, lat, lon in instance.inputs.hubs
     ]
     return frozenset(ids.iloc[0] for ids in at_place if len(ids))

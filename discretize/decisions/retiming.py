@@ -6,7 +6,6 @@ from itertools import product
 import numpy as np
 
 from ...data import geo
-from ..siting.instance import places
 from .open_sites import OpenSites
 from .schedule import Ledger, Schedule
 
@@ -116,7 +115,9 @@ def together(ledger: Ledger, schedule: Schedule, gaining: list[Dates]) -> Dates:
     taken: Dates = {}
     touched: set[int] = set()
     for dates in gaining:
-        gaps = geo.distance_matrix(places(options.table(dates)), places(standing), 1.0)
+        gaps = geo.distance_matrix(
+            geo.points_of(options.table(dates)), geo.points_of(standing), 1.0
+        )
         near = set(np.argsort(gaps, axis=1, kind="stable")[:, :SHARED].ravel().tolist())
         if not near & touched and all(
             map(options.allows, retimed(ledger, schedule, taken | dates))

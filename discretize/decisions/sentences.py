@@ -9,7 +9,6 @@ from ...data.scenario.settings import Scenario, changed_settings
 from ...data.wording import counted
 from ..network import Network
 from ..siting.candidates import NOUNS
-from ..siting.instance import places
 from .open_sites import FULL
 
 MOST_NAMED = 6
@@ -58,7 +57,7 @@ def step_sentences(changes: pd.DataFrame, scenario: Scenario) -> str:
     }
     old = changes[moving & (changes["action"] == "close")]
     new = changes.set_index("id").loc[old["move"]]
-    gaps = geo.distance(places(old), places(new), scenario.earth_radius)
+    gaps = geo.distance(geo.points_of(old), geo.points_of(new), scenario.earth_radius)
     names["Move"] = [
         f"{name} ({gap:,.{0 if gap >= 10 else 1}f} {scenario.distance_unit})"
         for name, gap in zip(old["name"], gaps, strict=True)

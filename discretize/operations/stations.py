@@ -64,7 +64,7 @@ def stations_of(terminals: pd.DataFrame, travel: Travel) -> Stations:
     return Stations(
         travel=travel,
         ids=ids,
-        points=geo.unit_vectors(terminals["lat"], terminals["lon"]),
+        points=geo.points_of(terminals),
         kind=pd.Index(KINDS).get_indexer(terminals["kind"]),
         airport=airport,
         breakbulk=breakbulk,

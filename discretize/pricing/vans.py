@@ -43,7 +43,7 @@ def plan_vans(
             terminal=pd.factorize(pieces["terminal"])[0],
         )
         names = {"assignment": rows, "terminal": pieces["terminal"].array, "fleet": fleet.name}
-        points = geo.unit_vectors(pieces["lat"], pieces["lon"])
+        points = geo.points_of(pieces)
         sector = sectors(served, points) if scenario.continuous.refine else np.arange(len(rows))
         work = fleet_work(served, _headways(served, scenario), sector, scenario)
         tables += [

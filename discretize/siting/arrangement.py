@@ -10,7 +10,7 @@ from ...data.terms import KIND_NETWORK, KINDS, Array
 from ...data.wording import counted, some
 from ..layout import Layout
 from ..location.choice import nearest
-from .instance import Instance, places
+from .instance import Instance
 from .naming import reserved_ids, terminal_ids, unique_names
 from .parent_air import AirCosts
 from .parent_roles import clock_judges_remote
@@ -86,7 +86,7 @@ def beyond_radius(instance: Instance, terminals: pd.DataFrame) -> "pd.Series[flo
     scenario, table = instance.inputs.scenario, terminals.set_index("id")
     children = table[table["airport"].notna()]
     airports = table.loc[children["airport"]]
-    distance = geo.distance(places(children), places(airports), scenario.earth_radius)
+    distance = geo.distance(geo.points_of(children), geo.points_of(airports), scenario.earth_radius)
     return pd.Series(distance, children.index)[distance > scenario.service.airport_radius]
 
 
@@ -96,7 +96,7 @@ def _assignments(
     pieces, links = instance.pieces, placed.links
     piece = links.client
     legs = instance.inputs.travel.to_customers(
-        places(placed.sites)[links.site], instance.points[piece], pieces.area[piece]
+        geo.points_of(placed.sites)[links.site], instance.points[piece], pieces.area[piece]
     )
     columns = {
         "zone": instance.inputs.zones["id"].array[pieces.zone[piece]],
@@ -118,8 +118,8 @@ def usable_airports(instance: Instance) -> Array | None:
         return None
     listed, real = instance.listed["airport", "air"], instance.real_airports("airport")
     if not instance.inputs.scenario.sites.allow_new:
-        return places(listed)
-    return None if real is None else places(pd.concat([listed, real]))
+        return geo.points_of(listed)
+    return None if real is None else geo.points_of(pd.concat([listed, real]))
 
 
 def _radius_warning(
@@ -132,7 +132,7 @@ def _radius_warning(
         and clock_judges_remote(scenario)
         and (usable := usable_airports(instance)) is not None
     ):
-        points = places(terminals.set_index("id").loc[far.index])
+        points = geo.points_of(terminals.set_index("id").loc[far.index])
         far = far[
             nearest(points, usable, scenario.earth_radius)[0] <= scenario.service.airport_radius
         ]

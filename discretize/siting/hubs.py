@@ -14,7 +14,7 @@ from ...data.terms import Array, Index
 from ...data.wording import some
 from ..operations.paths import main_hub
 from .candidates import new_sites, site_terms, zone_parcels
-from .instance import SAME_PLACE, Instance, places
+from .instance import SAME_PLACE, Instance
 from .parent_air import PART_LOAD, AirCosts, AirDemand, HubLegs, air_costs, hub_legs
 from .parent_roles import asked_count
 from .parent_table import nearest_few
@@ -35,7 +35,7 @@ def required_hubs(instance: Instance) -> pd.DataFrame:
     known = pd.concat([listed, instance.real_airports("hub")]) if inputs.hubs else listed
     given = []
     for name, lat, lon in inputs.hubs:
-        there = geo.distance(places(known), geo.unit_vectors(lat, lon), 1.0) <= SAME_PLACE
+        there = geo.distance(geo.points_of(known), geo.unit_vectors(lat, lon), 1.0) <= SAME_PLACE
         if (own := np.flatnonzero(there[: len(listed)])).size:
             named[own[kept[own].argmax()]] = True
         else:
@@ -74,10 +74,16 @@ def hub_sites(
         anywhere = [instance.scattered, new_sites(airports["lat"], airports["lon"])]
         sites = pd.concat([listed, *(anywhere if real is None else [real])], ignore_index=True)
     if len(required) and len(sites):
-        taken = geo.distance_matrix(places(sites), places(required), 1.0).min(axis=1) <= SAME_PLACE
+        taken = (
+            geo.distance_matrix(geo.points_of(sites), geo.points_of(required), 1.0).min(axis=1)
+            <= SAME_PLACE
+        )
         sites = sites[~np.where(sites["id"].isna(), taken, sites["id"].isin(required["id"]))]
     aircraft = scenario.vehicles.aircraft
-    flown = geo.distance_matrix(places(sites), places(airports), scenario.earth_radius) @ flights
+    flown = (
+        geo.distance_matrix(geo.points_of(sites), geo.points_of(airports), scenario.earth_radius)
+        @ flights
+    )
     cost, capacity = site_terms(sites, "hub", scenario)
     cost += flown * aircraft.circuity * aircraft.cost_per_distance
     load = zone_parcels(instance.inputs.zones, "air").sum()
@@ -175,14 +181,14 @@ def hub_sets(
     sides = [np.bincount(airport, side, len(airports)) for side in demand.flown.sum(axis=2)]
     flights = flights_a_day(instance, sides)
     sites, required = hub_sites(instance, airports, flights)
-    points, hub_airports = places(sites), places(airports)
+    points, hub_airports = geo.points_of(sites), geo.points_of(airports)
     groups = geo.equal_groups(hub_airports, flights, SPREAD)
     busiest = np.lexsort((-flights, groups))[np.flatnonzero(np.diff(np.sort(groups), prepend=-1))]
     rows = np.arange(len(sites))
     rows = rows[(rows < required + CENTRAL) | sites["id"].notna().to_numpy()]
     rows = np.union1d(rows, nearest_few(hub_airports[busiest], points, 1))
     if near is not None:
-        rows = np.union1d(rows, nearest_few(places(near), points, NEIGHBOURS))
+        rows = np.union1d(rows, nearest_few(geo.points_of(near), points, NEIGHBOURS))
     sites = sites.iloc[rows].reset_index(drop=True)
     legs = hub_legs(demand.travel, hub_airports, points[rows])
     terms = site_terms(sites, "hub", instance.inputs.scenario)

@@ -116,12 +116,8 @@ class Instance:
         ]
         sites = new_sites(airports["lat"], airports["lon"], names).sort_values(["lat", "lon"])
         if len(listed) and len(sites):
-            sites = sites[nearest(places(sites), places(listed), 1.0)[0] > SAME_PLACE]
+            sites = sites[nearest(geo.points_of(sites), geo.points_of(listed), 1.0)[0] > SAME_PLACE]
         return sites
-
-
-def places(sites: pd.DataFrame) -> Array:
-    return geo.unit_vectors(sites["lat"].to_numpy(float), sites["lon"].to_numpy(float))
 
 
 def prepare_instance(inputs: Inputs, design: Design) -> Instance:

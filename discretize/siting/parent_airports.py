@@ -11,7 +11,7 @@ from ..location.choice import Choice
 from .arrangement import Arrangement, child_network
 from .candidates import site_terms
 from .hubs import flights_a_day, hub_counts, hub_sets, hub_sites, required_hubs
-from .instance import Instance, places
+from .instance import Instance
 from .parent_air import AirCosts, AirDemand, air_costs, air_demand, hub_legs
 from .parent_links import goes_by_distance, linked, standing_tier, without
 from .parent_roles import can_stand, must_stand
@@ -70,7 +70,7 @@ def with_airports(
         return without(standing, "airport")
     rest = replace(choice, bound=choice.limited & ~spared, parcels=choice.parcels * ~alone[:, None])
     placed = linked(instance, replace(tier, choice=rest), opened, serving)
-    airports = places(placed.sites)[placed.links.site]
+    airports = geo.points_of(placed.sites)[placed.links.site]
     alone = spared & (geo.distance(choice.clients, airports, choice.radius) > choice.limit)
     alone |= np.isinf(demand.feeders.of_all(airports).cost).any(axis=0)
     links = {name: getattr(placed.links, name)[~alone] for name in ("client", "site", "share")}
@@ -91,7 +91,7 @@ def hub_options(instance: Instance, standing: Arrangement) -> list[pd.DataFrame]
         return [sites.iloc[[row]] for row in range(min(len(sites), 2))]
     demand = demand_of(instance, standing)
     airport, flies = _airport_of(demand, airports)
-    feeders = demand.feeders.of_all(places(airports.sites)[airport])
+    feeders = demand.feeders.of_all(geo.points_of(airports.sites)[airport])
     demand = replace(demand, flown=demand.flown * flies[:, None])
     return hub_sets(instance, demand, airports.sites, airport, feeders, standing.hub)
 
@@ -109,7 +109,7 @@ def air_cost(standing: Arrangement) -> float:
     if standing.air is None or standing.hub is None or "airport" not in standing.parents:
         return np.inf
     costs, airports = standing.air, standing.parents["airport"]
-    demand, points = costs.demand, places(airports.sites)
+    demand, points = costs.demand, geo.points_of(airports.sites)
     airport, flies = _airport_of(demand, airports)
     rows = np.flatnonzero(flies)
     feeders = demand.feeders.runs(rows, points[airport[rows]])
@@ -138,7 +138,7 @@ def grounded(instance: Instance, standing: Arrangement) -> Arrangement:
 
 
 def _hub_places(standing: Arrangement) -> Array:
-    return np.zeros((0, 3)) if standing.hub is None else places(standing.hub)
+    return np.zeros((0, 3)) if standing.hub is None else geo.points_of(standing.hub)
 
 
 def _timed(costs: AirCosts, airports: Array) -> AirCosts:

@@ -6,6 +6,7 @@ from functools import partial
 
 import numpy as np
 
+from ...data.geo import points_of
 from ...data.terms import Index
 from ..location.annealing import Annealing, improve
 from ..location.choice import Choice, stretch_ends
@@ -13,7 +14,7 @@ from .arrangement import Arrangement, child_network
 from .candidates import unlisted
 from .centroids import match
 from .feasibility import fewest_sites
-from .instance import Instance, places
+from .instance import Instance
 from .parent_airports import hub_options, with_airports, with_hubs
 from .parent_links import goes_by_distance, standing_tier, with_breakbulks
 from .parent_waves import better_airports, one_airport_more
@@ -138,7 +139,7 @@ def _yielding(
     children = standing.consolidation[network]
     vans = consolidation_tier(instance, network, None, unlisted(children.sites), {}).choice
     links, count = children.links, len(children.sites)
-    reach, line = replace(vans, sites=places(children.sites)).line(links.client, links.site)
+    reach, line = replace(vans, sites=points_of(children.sites)).line(links.client, links.site)
     slope = line[:, 1] * links.share
     total = np.bincount(links.site, slope * reach, count) + 1e-9
     mean_reach = total / (np.bincount(links.site, slope, count) + 1e-9)

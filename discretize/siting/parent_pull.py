@@ -13,7 +13,7 @@ from ..location.annealing import typical_cost
 from ..location.choice import Choice, nearest
 from .arrangement import Arrangement, usable_airports
 from .first_sites import shunned_sites
-from .instance import Instance, places
+from .instance import Instance
 from .parent_air import AirCosts, hub_legs
 from .parent_traffic import Runs, runs
 from .tiers import TierChoice
@@ -34,10 +34,10 @@ def pulled(
     # A terminal too far from the open airports to move in must still stay where one could open.
     airports, opened = [usable_airports(instance)], standing.parents["airport"]
     if airports_stand:
-        airports.append(places(opened.sites))
+        airports.append(geo.points_of(opened.sites))
     shunned = sum(shunned_sites(instance, tier, choice.sites[start], some) for some in airports)
     flies = np.isin(np.arange(len(start)), opened.links.client)
-    depots = places(standing.consolidation[tier.role[1]].sites)
+    depots = geo.points_of(standing.consolidation[tier.role[1]].sites)
     shunned = shunned * flies[nearest(choice.sites, depots, 1.0)[1]]
     choice = replace(choice, fixed=choice.fixed + SHUN * typical_cost(choice, start) * shunned)
     if standing.air is None or not scenario.timetable.late_cost or airports[-1] is None:

@@ -8,7 +8,7 @@ from ...data.errors import InputError
 from ...data.terms import KIND_NETWORK, Array
 from ..location.choice import Choice, nearest, straight_lines
 from .candidates import new_sites, site_terms
-from .instance import Instance, places
+from .instance import Instance
 from .tiers import TierChoice, candidate_sites, site_names
 from .truck_costs import WASTED, run_cost
 from .van_costs import room_held
@@ -27,7 +27,7 @@ def parent_tier(
     """Trucks to the `children`, and the long haul: to the main hub, or to all other breakbulks."""
     scenario, radius = instance.inputs.scenario, instance.inputs.scenario.earth_radius
     role, vehicles = (kind, KIND_NETWORK[kind]), scenario.vehicles
-    travel, clients = instance.inputs.travel, places(children)
+    travel, clients = instance.inputs.travel, geo.points_of(children)
     # Under shortcuts, express passes a breakbulk only as far as there is room for it.
     by_ground = not parcels[..., 1].any() or (
         scenario.sites.count.airport == 0 and not scenario.paths.shortcuts
@@ -42,12 +42,12 @@ def parent_tier(
             f"The plan needs {count or 1:,} airports (see sites.count.airport), but the region has "
             f'{len(candidates):,}. Lower the count, or set sites.airports = "anywhere".'
         )
-    sites, kept = places(candidates), (candidates["status"] == "fixed").to_numpy()
+    sites, kept = geo.points_of(candidates), (candidates["status"] == "fixed").to_numpy()
     fixed, capacity = site_terms(candidates, kind, scenario)
     load, onward, limit, bound = parcels.sum(axis=(0, 2)), np.zeros((len(sites), 2)), np.inf, None
     if kind == "airport":
         if hub is not None:
-            to_hub = geo.distance(sites, places(hub)[:1], radius)
+            to_hub = geo.distance(sites, geo.points_of(hub)[:1], radius)
             flight = run_cost(vehicles.aircraft, travel.typical(to_hub, "aircraft"))
             onward[:, 0] = flight / vehicles.aircraft.capacity
             fixed += 2 * WASTED * (vehicles.aircraft.cost_per_stop + flight)

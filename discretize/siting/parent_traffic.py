@@ -16,7 +16,7 @@ from ...data.terms import SERVICES, Array, Index
 from ...data.travel.router import place_keys
 from ...data.travel.travel import Legs, Travel
 from ..operations.clock import DAY, promised_days
-from .instance import Instance, places
+from .instance import Instance
 from .tiers import Placed
 from .truck_costs import run_cost
 
@@ -80,7 +80,7 @@ class Traffic:
 
 
 def traffic_of(instance: Instance, network: str, children: Placed, service: str) -> Traffic:
-    inputs, links, points = instance.inputs, children.links, places(children.sites)
+    inputs, links, points = instance.inputs, children.links, geo.points_of(children.sites)
     column, rules = SERVICES.index(service), inputs.scenario.timetable
     sides = instance.parcels(network)[:, links.client, column] * links.share
     own = np.array([np.bincount(links.site, side, len(points)) for side in sides])

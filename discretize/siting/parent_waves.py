@@ -13,11 +13,12 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
+from ...data.geo import points_of
 from ...data.terms import Array, Index
 from .arrangement import Arrangement
 from .candidates import site_terms
 from .hubs import hub_sets, standing_cost
-from .instance import Instance, places
+from .instance import Instance
 from .parent_air import PART_LOAD, AirCosts, AirDemand, HubLegs, air_costs, hub_legs
 from .parent_airports import demand_of, may_go_without, too_far, with_airports
 from .parent_links import standing_tier
@@ -68,7 +69,7 @@ class AirTable:
 
     def under(self, hubs: pd.DataFrame, pair: Index, opened: Index) -> AirPlan:
         """The best airports and waves under these hubs, from the waves that suit these pairs."""
-        costs = air_costs(self.demand, places(hubs))
+        costs = air_costs(self.demand, points_of(hubs))
         legs = hub_legs(self.demand.travel, self.tier.choice.sites, costs.hubs)
         terms = site_terms(hubs, "hub", self.demand.travel.scenario)
         hub_cost = standing_cost(costs, *terms)

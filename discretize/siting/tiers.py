@@ -14,7 +14,7 @@ from ..location.choice import Choice
 from ..location.options import Remembered
 from .candidates import Role, site_terms
 from .centroids import match
-from .instance import Instance, places
+from .instance import Instance
 from .truck_costs import parents_in_use, truck_terms
 
 
@@ -35,7 +35,9 @@ class TierChoice:
         """The rows of these sites among the candidates."""
         rows = pd.Index(self.candidates["id"].dropna()).get_indexer(sites["id"])
         if (new := rows < 0).any():
-            rows[new] = self.listed + match(places(sites[new]), self.choice.sites[self.listed :])
+            rows[new] = self.listed + match(
+                geo.points_of(sites[new]), self.choice.sites[self.listed :]
+            )
         return np.sort(rows)
 
 
@@ -62,7 +64,7 @@ def consolidation_tier(
     scenario, pieces, travel = instance.inputs.scenario, instance.pieces, instance.inputs.travel
     role = ("consolidation", network)
     candidates = candidate_sites(instance, role, [offered, instance.piece_sites])
-    sites, parcels = places(candidates), instance.parcels(network).sum(axis=0)
+    sites, parcels = geo.points_of(candidates), instance.parcels(network).sum(axis=0)
     fixed, capacity = site_terms(candidates, "consolidation", scenario)
     trucks = truck_terms(travel, sites, parents_in_use(parents, parcels), by_road=False)
 
@@ -115,7 +117,7 @@ def carried(instance: Instance, network: str, children: Placed) -> Array:
 
 def site_names(instance: Instance, sites: pd.DataFrame) -> "pd.Series[str]":
     """Each site's own name, else that of the zone in which it stands."""
-    piece = instance.tree.query(places(sites))[1]
+    piece = instance.tree.query(geo.points_of(sites))[1]
     towns = instance.inputs.zones["name"].iloc[instance.pieces.zone[piece]].set_axis(sites.index)
     return sites["name"].fillna(towns).astype(str)
 

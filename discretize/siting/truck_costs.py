@@ -7,12 +7,12 @@ import numpy as np
 import pandas as pd
 from scipy.spatial import cKDTree
 
+from ...data.geo import points_of
 from ...data.scenario.vehicles import Vehicle
 from ...data.terms import KIND_NETWORK, Array
 from ...data.travel.travel import Legs, Travel
 from ..location.choice import nearest
 from .candidates import zone_parcels
-from .instance import places
 
 WASTED = 0.4  # of a vehicle on each side: a last load is half empty, but some share a tour
 PARENTS_TRIED = 2  # the nearest in a straight line, of which the cheapest by road is taken
@@ -36,7 +36,7 @@ def with_relay(
     """
     if "breakbulk" in parents or terminals < 2:
         return parents
-    points, load = places(zones), zone_parcels(zones, "both").sum(axis=(0, 2))
+    points, load = points_of(zones), zone_parcels(zones, "both").sum(axis=(0, 2))
     closeness = np.where(load > 0, points @ (load @ points), -np.inf)
     return {**parents, "breakbulk": zones.iloc[[int(closeness.argmax())]]}
 
@@ -45,7 +45,7 @@ def parents_in_use(parents: Mapping[str, pd.DataFrame], parcels: Array) -> Paren
     """From the sites of each kind, and parcels by service. Without airports, express drives."""
     kinds = ["airport" if "airport" in parents else "breakbulk", "breakbulk"]
     return [
-        (kind, places(parents[kind])) if kind in parents and column.any() else None
+        (kind, points_of(parents[kind])) if kind in parents and column.any() else None
         for kind, column in zip(kinds, parcels.T, strict=True)
     ]
 

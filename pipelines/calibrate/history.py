@@ -80,7 +80,7 @@ def _away(table: Table, scenario: Scenario, journal: Journal) -> "pd.Series[floa
 
 def _places(table: Table, journal: Journal) -> Array:
     places = read_coordinates(table, None, journal)
-    return geo.unit_vectors(places["lat"], places["lon"])
+    return geo.points_of(places)
 
 
 def _depots(table: Table, journal: Journal) -> Array:

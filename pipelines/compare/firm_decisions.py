@@ -9,7 +9,6 @@ from scipy.optimize import linear_sum_assignment
 from ...data import geo
 from ...data.scenario.settings import EARTH_RADIUS_KM, KM_PER_MILE
 from ...data.terms import Mask
-from ...discretize.siting.instance import places
 
 SAME_AREA_KM = 10 * KM_PER_MILE  # within which one would look for a building in any case
 COLUMNS = [
@@ -60,7 +59,9 @@ def matched(terminals: pd.DataFrame, others: pd.DataFrame) -> Mask:
     found = np.zeros(len(terminals), bool)
     for kind, theirs in others.groupby("kind"):
         rows = np.flatnonzero(terminals["kind"] == kind)
-        apart = geo.distance_matrix(places(terminals.iloc[rows]), places(theirs), EARTH_RADIUS_KM)
+        apart = geo.distance_matrix(
+            geo.points_of(terminals.iloc[rows]), geo.points_of(theirs), EARTH_RADIUS_KM
+        )
         near = apart <= SAME_AREA_KM
         # As many pairs as can be, and of those the closest.
         ours, partners = linear_sum_assignment(np.where(near, apart, SAME_AREA_KM * near.size))

@@ -11,6 +11,7 @@ import numpy as np
 import pandas as pd
 
 from ...continuous.vans import van_fleets
+from ...data.geo import points_of
 from ...data.inputs import Inputs
 from ...data.scenario.file import scenario_keys
 from ...data.scenario.settings import Scenario
@@ -18,7 +19,6 @@ from ...data.terms import SERVICES
 from ...discretize.layout import Layout
 from ...discretize.network import inputs_of, layout_of
 from ...discretize.pricing.costing import price_network
-from ...discretize.siting.instance import places
 from ..workers.content import Shared
 from ..workers.runner import Workers
 from .experiment import Experiment, with_plans
@@ -88,7 +88,9 @@ def reprice(job: Repricing) -> float:
     scenario = inputs.scenario.replace(job.changes)
     inputs, pieces = replace(inputs, scenario=scenario), layout.assignments
     depots = layout.terminals.set_index("id").loc[pieces["terminal"]]
-    ways = inputs.travel.to_customers(places(depots), places(pieces), pieces["area"].to_numpy())
+    ways = inputs.travel.to_customers(
+        points_of(depots), points_of(pieces), pieces["area"].to_numpy()
+    )
     layout = replace(layout, assignments=pieces.assign(**ways._asdict()))  # fares may have changed
     priced = price_network(layout, inputs, van_fleets(inputs.zones, scenario), final=True)
     return priced.costs["total"] + job.unserved * (scenario.service.unserved_cost or 0.0)

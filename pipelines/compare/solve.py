@@ -137,7 +137,7 @@ def solve_case(job: Job) -> Outcome:
 def _places(network: Network) -> pd.DataFrame:
     """The cost to serve, summed over groups of zones that are the same in every case."""
     zones = network.zones
-    points = geo.unit_vectors(zones["lat"], zones["lon"])
+    points = geo.points_of(zones)
     group = _squares(geo.Plane(points.sum(axis=0), 1.0).flatten(points))
     parcels = zones[["express", "deferred", "express_pickups", "deferred_pickups"]].sum(axis=1) / 2
     zone = pd.Index(zones["id"]).get_indexer(network.assignments["zone"])

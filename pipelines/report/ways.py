@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ...data.geo import unit_vectors
+from ...data.geo import points_of
 from ...data.terms import Array
 from ...discretize.network import Network, travel_of
 from .grid import FINE, Grid, Polylines, simplified
@@ -16,7 +16,7 @@ def lane_ways(network: Network, grid: Grid) -> dict[str, Any]:
     """The `stretches` of road between junctions, those on each of the `ways`, and each lane's
     `way`, which is -1 for a flight. A lane shares its way with the lane back."""
     lanes, terminals = network.lanes, network.terminals
-    ids, points = pd.Index(terminals["id"]), unit_vectors(terminals["lat"], terminals["lon"])
+    ids, points = pd.Index(terminals["id"]), points_of(terminals)
     driven = (lanes["vehicle"] != "aircraft").to_numpy()
     ends = np.sort([ids.get_indexer(lanes[end])[driven] for end in ("source", "target")], axis=0)
     way = np.full(len(lanes), -1)
@@ -33,7 +33,7 @@ def sea_crossings(network: Network, grid: Grid) -> list[list[int]]:
     terminals, travel = network.terminals.set_index("id"), travel_of(network)
 
     def places(table: pd.DataFrame) -> Array:
-        return unit_vectors(table["lat"], table["lon"])
+        return points_of(table)
 
     lanes = network.lanes[network.lanes["fare"] > 0]
     pieces = network.assignments[network.assignments["fare"] > 0]

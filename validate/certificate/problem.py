@@ -21,7 +21,6 @@ from ...discretize.siting.candidates import (
     zone_parcels,
 )
 from ...discretize.siting.feasibility import fewest_sites
-from ...discretize.siting.instance import places
 from ...discretize.siting.truck_costs import (
     Parents,
     parents_in_use,
@@ -103,7 +102,7 @@ def siting_of(
     served = served[served["piece"].isin(pieces.index)].sort_values("piece", kind="stable")
     piece = pieces.index.get_indexer(served["piece"])
     area = zones["area"].to_numpy(float)[zone] * pieces["share"].to_numpy()
-    points, sites = places(pieces), places(candidates)
+    points, sites = geo.points_of(pieces), geo.points_of(candidates)
 
     vans = VanCost(fleets, network, zone, area, scenario, travel)
     floors = vans.floors()
@@ -180,6 +179,9 @@ def _in_reach(
     if chosen["airport"].isna().any():  # the radius does not hold for a terminal that does not fly
         return candidates
     scenario = travel.scenario
-    sites, airports = places(candidates), places(terminals[terminals["kind"] == "airport"])
+    sites, airports = (
+        geo.points_of(candidates),
+        geo.points_of(terminals[terminals["kind"] == "airport"]),
+    )
     near = nearest(sites, airports, scenario.earth_radius)[0] <= scenario.service.airport_radius
-    return candidates[near | ~near[nearest(sites, places(chosen), 1.0)[1]]]
+    return candidates[near | ~near[nearest(sites, geo.points_of(chosen), 1.0)[1]]]

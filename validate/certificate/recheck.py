@@ -15,7 +15,6 @@ from ...data.terms import Array
 from ...discretize.location.choice import nearest
 from ...discretize.network import Network, layout_of, travel_of
 from ...discretize.siting.candidates import one_off_cost
-from ...discretize.siting.instance import places
 from ...discretize.siting.truck_costs import trip_to_nearest, with_relay
 from ...discretize.siting.van_costs import VanCost
 from ..audit.findings import Findings
@@ -29,7 +28,7 @@ def recheck(found: Findings, network: Network, certificate: dict[str, Any]) -> N
     if "distances" not in certificate:
         return
     service = ServingCost(network, by_road=certificate["distances"] == "roads")
-    serving = service.costs(places(service.terminals))
+    serving = service.costs(geo.points_of(service.terminals))
     cost, bound = max(_terminal_costs(network) + serving.sum(), 0), certificate["lower_bound"]
     slack = TOLERANCE * max(cost, 1)
     found.same("The certificate's cost against the plan's", certificate["cost"], cost, slack)
@@ -61,7 +60,10 @@ class ServingCost:
         self.terminals = self.sites[self.sites["kind"] == "consolidation"]
         served, zones = network.assignments, network.zones
         self.owner = pd.Index(self.terminals["id"]).get_indexer(served["terminal"])
-        self.points, self.zone = places(served), pd.Index(zones["id"]).get_indexer(served["zone"])
+        self.points, self.zone = (
+            geo.points_of(served),
+            pd.Index(zones["id"]).get_indexer(served["zone"]),
+        )
         whole = served.groupby(["network", "piece"])["share"].transform("sum").to_numpy()
         self.area = zones["area"].to_numpy()[self.zone] * whole
         self.share = served["share"].to_numpy() / whole
@@ -83,7 +85,7 @@ class ServingCost:
             parents = with_relay(built, self.network.zones, int(own.sum()))
             for service, kind in [("express", flying), ("deferred", "breakbulk")]:
                 if kind in parents:
-                    ends = depots[own], places(parents[kind])
+                    ends = depots[own], geo.points_of(parents[kind])
                     trips = trip_to_nearest(self.travel, *ends, by_road=self.by_road)
                     parcels = self._by_terminal(self.parcels[service])[own]
                     total[own] += trips * parcels / self.network.scenario.vehicles.truck.capacity
@@ -91,7 +93,7 @@ class ServingCost:
 
     def costs_if_moved(self, rank: int) -> Array:
         """To its piece of this rank by load over reach; infinite where it may not go there."""
-        scenario, depots = self.network.scenario, places(self.terminals)
+        scenario, depots = self.network.scenario, geo.points_of(self.terminals)
         away = geo.distance(depots[self.owner], self.points, scenario.earth_radius)
         order = np.lexsort((-self.load / geo.reach(away, self.area), self.owner))
         rows = order[
@@ -101,7 +103,7 @@ class ServingCost:
         allowed = (self.terminals["status"] == "new").to_numpy() & scenario.sites.allow_new
         away = geo.distance(depots[self.owner], self.points, scenario.earth_radius)
         allowed &= self._by_terminal(away > (scenario.sites.max_distance or np.inf)) == 0
-        airports = places(self.sites[self.sites["kind"] == "airport"])
+        airports = geo.points_of(self.sites[self.sites["kind"] == "airport"])
         if len(airports):
             radius = scenario.service.airport_radius
             allowed &= nearest(depots, airports, scenario.earth_radius)[0] <= radius

@@ -53,7 +53,7 @@ def served_by(
     size, surplus = _measures(
         parcels.sum(axis=1) / count, spacing, ways_of(pieces, scenario), headways, scenario
     )
-    centres, areas = geo.unit_vectors(pieces["lat"], pieces["lon"]), pieces["area"].to_numpy(float)
+    centres, areas = geo.points_of(pieces), pieces["area"].to_numpy(float)
     footprints = np.asarray(layout.footprints.reindex(pieces["piece"]).to_numpy(), object)
     depots = layout.terminals.set_index("id")
 

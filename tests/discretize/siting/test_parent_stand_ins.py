@@ -13,7 +13,7 @@ from parcelnet.continuous.solve import solve_densities
 from parcelnet.data import geo
 from parcelnet.discretize.location.choice import Choice, straight_lines
 from parcelnet.discretize.siting.first_sites import by_centroids
-from parcelnet.discretize.siting.instance import places, prepare_instance
+from parcelnet.discretize.siting.instance import prepare_instance
 from parcelnet.discretize.siting.offers import Offer
 from parcelnet.discretize.siting.parent_air import best_wave, hub_legs
 from parcelnet.discretize.siting.parent_table import cheapest_sites
@@ -97,7 +97,7 @@ def test_the_stand_in_finds_the_lateness_that_the_timetable_does(due):
     instance = prepare_instance(inputs, solve_densities(inputs))
     standing = by_centroids(instance)
     costs, airports = standing.air, standing.parents["airport"]
-    rows, points = airports.links.client, places(airports.sites)[airports.links.site]
+    rows, points = airports.links.client, geo.points_of(airports.sites)[airports.links.site]
     legs = hub_legs(inputs.travel, points, costs.hubs)
     late = costs.lateness(rows, costs.demand.feeders.runs(rows, points), legs).sum()
     assert late > 0
