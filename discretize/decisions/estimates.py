@@ -16,7 +16,7 @@ from ..location.choice import Choice, nearest
 from ..siting.arrangement import child_network
 from ..siting.candidates import Role, new_sites
 from ..siting.instance import Instance
-from ..siting.parent_tier import parent_tier
+from ..siting.parents.tier import parent_tier
 from ..siting.tiers import consolidation_tier
 from .instances import with_sites
 from .open_sites import OpenSites

@@ -15,7 +15,7 @@ from ...data.terms import KINDS, Array
 from ..siting.candidates import COLUMNS, one_off_costs
 from ..siting.instance import SAME_PLACE, Instance
 from ..siting.naming import reserved_ids, terminal_ids, unique_names
-from ..siting.parent_roles import asked_count
+from ..siting.parents.roles import asked_count
 from ..siting.tiers import site_names
 from .open_sites import OpenSites
 

@@ -12,8 +12,8 @@ from ..layout import Layout
 from ..location.choice import nearest
 from .instance import Instance
 from .naming import reserved_ids, terminal_ids, unique_names
-from .parent_air import AirCosts
-from .parent_roles import clock_judges_remote
+from .parents.air import AirCosts
+from .parents.roles import clock_judges_remote
 from .tiers import Placed, site_names
 
 MOST_NAMED = 100  # terminals in one warning

@@ -16,11 +16,11 @@ from .candidates import Role, new_sites, own_or
 from .centroids import centroid_sites, match
 from .feasibility import check_possible, fewest_sites, settle
 from .instance import Instance
-from .parent_air import air_costs
-from .parent_airports import air_cost, demand_of, grounded, may_pay_to_fly
-from .parent_moves import with_hub_option, with_parents
-from .parent_roles import can_stand, may_lack_breakbulks, must_stand
-from .parent_tier import parent_tier
+from .parents.air import air_costs
+from .parents.airports import air_cost, demand_of, grounded, may_pay_to_fly
+from .parents.moves import with_hub_option, with_parents
+from .parents.roles import can_stand, may_lack_breakbulks, must_stand
+from .parents.tier import parent_tier
 from .tiers import TierChoice, carried, consolidation_tier
 
 FILL = 0.9  # of a capacity, at which the rule aims

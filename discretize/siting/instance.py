@@ -17,7 +17,7 @@ from ..location.ball_tree import compact_order
 from ..location.choice import nearest
 from ..pieces import PIECES_PER_TERMINAL, Pieces, cut_zones
 from .candidates import Role, check_counts, check_size, listed_sites, new_sites, zone_parcels
-from .parent_roles import check_parents, parent_roles
+from .parents.roles import check_parents, parent_roles
 from .van_costs import STRETCHES, VanCost
 
 SCATTERED_PLACES = 1_500  # offered to the kinds that have few terminals, besides the towns in use

@@ -13,8 +13,8 @@ from .arrangement import Arrangement
 from .candidates import unlisted
 from .feasibility import fewest_sites, settle
 from .instance import Instance
-from .parent_moves import reattach
-from .parent_pull import pulled
+from .parents.moves import reattach
+from .parents.pull import pulled
 from .tiers import TierChoice, consolidation_tier, trucks_by_road
 from .truck_costs import with_relay
 

@@ -12,9 +12,9 @@ from ..pricing.costing import Priced, price_network
 from .arrangement import Arrangement, beyond_radius, lay_out
 from .candidates import daily_change_cost
 from .instance import Instance
-from .parent_links import without
-from .parent_moves import reattach
-from .parent_roles import asked_count
+from .parents.links import without
+from .parents.moves import reattach
+from .parents.roles import asked_count
 
 
 @dataclass(frozen=True)

@@ -19,7 +19,7 @@ from .first_sites import by_centroids
 from .instance import Instance, prepare_instance
 from .moves import QUICK, best_sites, resite_consolidation
 from .offers import Offer, cheapest, tried
-from .parent_search import best_parents
+from .parents.search import best_parents
 
 STEP, STEPS = "Siting terminals", 5
 SEARCH_WORK, SWEEPS = 150_000, (40, 200)  # clients times sweeps; the least and most sweeps

@@ -9,7 +9,7 @@ from ...data.terms import KIND_NETWORK, KINDS, SERVICES
 from ...data.wording import counted
 from ...discretize.network import Network
 from ...discretize.siting.instance import SAME_PLACE
-from ...discretize.siting.parent_roles import (
+from ...discretize.siting.parents.roles import (
     asked_count,
     clock_judges_remote,
     express_may_use_breakbulks,

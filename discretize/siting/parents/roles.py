@@ -2,12 +2,12 @@
 
 import pandas as pd
 
-from ...data.errors import InputError
-from ...data.inputs import Inputs
-from ...data.scenario.settings import Scenario, changed_settings, default_settings
-from ...data.terms import KIND_NETWORK, SERVICES
-from ...data.wording import counted
-from ..operations.volumes import MOST_ENDS
+from ....data.errors import InputError
+from ....data.inputs import Inputs
+from ....data.scenario.settings import Scenario, changed_settings, default_settings
+from ....data.terms import KIND_NETWORK, SERVICES
+from ....data.wording import counted
+from ...operations.volumes import MOST_ENDS
 
 Listed = dict[tuple[str, str], pd.DataFrame]
 """The listed sites, by kind and network."""

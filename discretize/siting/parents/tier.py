@@ -3,15 +3,15 @@
 import numpy as np
 import pandas as pd
 
-from ...data import geo
-from ...data.errors import InputError
-from ...data.terms import KIND_NETWORK, Array
-from ..location.choice import Choice, nearest, straight_lines
-from .candidates import new_sites, site_terms
-from .instance import Instance
-from .tiers import TierChoice, candidate_sites, site_names
-from .truck_costs import WASTED, run_cost
-from .van_costs import room_held
+from ....data import geo
+from ....data.errors import InputError
+from ....data.terms import KIND_NETWORK, Array
+from ...location.choice import Choice, nearest, straight_lines
+from ..candidates import new_sites, site_terms
+from ..instance import Instance
+from ..tiers import TierChoice, candidate_sites, site_names
+from ..truck_costs import WASTED, run_cost
+from ..van_costs import room_held
 
 HAUL_CELLS = 200
 

@@ -8,18 +8,18 @@ from dataclasses import replace
 
 import numpy as np
 
-from ...data import geo
-from ...data.errors import InputError
-from ...data.terms import Index
-from ..location.choice import PairCosts
-from .arrangement import Arrangement, child_network
-from .candidates import unlisted
-from .feasibility import settle
-from .instance import Instance
-from .parent_ground import ground_costs
-from .parent_table import MOST_TERMINALS, cheapest_sites, near_pairs, nearest_few
-from .parent_tier import parent_tier
-from .tiers import Placed, TierChoice, carried
+from ....data import geo
+from ....data.errors import InputError
+from ....data.terms import Index
+from ...location.choice import PairCosts
+from ..arrangement import Arrangement, child_network
+from ..candidates import unlisted
+from ..feasibility import settle
+from ..instance import Instance
+from ..tiers import Placed, TierChoice, carried
+from .ground import ground_costs
+from .table import MOST_TERMINALS, cheapest_sites, near_pairs, nearest_few
+from .tier import parent_tier
 
 NEAR_PARENTS = 4  # of which a terminal is sure to get the cheapest
 

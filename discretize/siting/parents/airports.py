@@ -5,18 +5,18 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from ...data import geo
-from ...data.terms import Array, Index, Mask
-from ..location.choice import Choice
-from .arrangement import Arrangement, child_network
-from .candidates import site_terms
+from ....data import geo
+from ....data.terms import Array, Index, Mask
+from ...location.choice import Choice
+from ..arrangement import Arrangement, child_network
+from ..candidates import site_terms
+from ..instance import Instance
+from ..tiers import Placed, TierChoice, carried
+from .air import AirCosts, AirDemand, air_costs, air_demand, hub_legs
 from .hubs import flights_a_day, hub_counts, hub_sets, hub_sites, required_hubs
-from .instance import Instance
-from .parent_air import AirCosts, AirDemand, air_costs, air_demand, hub_legs
-from .parent_links import goes_by_distance, linked, standing_tier, without
-from .parent_roles import can_stand, must_stand
-from .parent_traffic import FORBIDDEN
-from .tiers import Placed, TierChoice, carried
+from .links import goes_by_distance, linked, standing_tier, without
+from .roles import can_stand, must_stand
+from .traffic import FORBIDDEN
 
 
 def demand_of(instance: Instance, standing: Arrangement) -> AirDemand:

@@ -5,18 +5,18 @@ from dataclasses import replace
 import numpy as np
 from scipy.spatial import cKDTree
 
-from ...data import geo
-from ...data.places.time_zones import utc_offsets
-from ...data.terms import Array, Index
-from ...data.travel.travel import Travel
-from ..location.annealing import typical_cost
-from ..location.choice import Choice, nearest
-from .arrangement import Arrangement, usable_airports
-from .first_sites import shunned_sites
-from .instance import Instance
-from .parent_air import AirCosts, hub_legs
-from .parent_traffic import Runs, runs
-from .tiers import TierChoice
+from ....data import geo
+from ....data.places.time_zones import utc_offsets
+from ....data.terms import Array, Index
+from ....data.travel.travel import Travel
+from ...location.annealing import typical_cost
+from ...location.choice import Choice, nearest
+from ..arrangement import Arrangement, usable_airports
+from ..first_sites import shunned_sites
+from ..instance import Instance
+from ..tiers import TierChoice
+from .air import AirCosts, hub_legs
+from .traffic import Runs, runs
 
 SHUN = 20  # surcharge on a site with no airport in reach, in mean costs of a terminal
 DOUBT = 0.2  # hours by which a truck's real run may differ from the usual one

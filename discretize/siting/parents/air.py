@@ -16,12 +16,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...data import geo
-from ...data.terms import Array, Index, Mask
-from ...data.travel.travel import Travel
-from ..operations.path_choice import SHORTEST_FLIGHT
-from .instance import Instance
-from .parent_traffic import (
+from ....data import geo
+from ....data.terms import Array, Index, Mask
+from ....data.travel.travel import Travel
+from ...operations.path_choice import SHORTEST_FLIGHT
+from ..instance import Instance
+from ..tiers import Placed
+from ..truck_costs import WASTED
+from .traffic import (
     FORBIDDEN,
     Feeders,
     Runs,
@@ -31,8 +33,6 @@ from .parent_traffic import (
     traffic_of,
     usual_runs,
 )
-from .tiers import Placed
-from .truck_costs import WASTED
 
 DETOUR = 1.25  # of a way through a breakbulk or a hub, over the direct one
 MARGIN = 5 / 60  # hours kept in hand at a hub, since the timetable puts its wave on such a mark

@@ -5,12 +5,12 @@ from functools import partial
 
 import numpy as np
 
-from ...data.terms import SERVICES, Array, Index
-from ..location.choice import Choice, PairCosts
-from .instance import Instance
-from .parent_traffic import Feeders, traffic_of, usual_runs
-from .tiers import Placed
-from .truck_costs import WASTED
+from ....data.terms import SERVICES, Array, Index
+from ...location.choice import Choice, PairCosts
+from ..instance import Instance
+from ..tiers import Placed
+from ..truck_costs import WASTED
+from .traffic import Feeders, traffic_of, usual_runs
 
 BLOCK = 4_096  # pairs worked out at a time, each against every partner
 

@@ -6,19 +6,19 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from ...data import geo
-from ...data.inputs import flows_between
-from ...data.places.time_zones import utc_offsets
-from ...data.scenario.service import hour_of_day
-from ...data.scenario.settings import Scenario
-from ...data.scenario.vehicles import Vehicle
-from ...data.terms import SERVICES, Array, Index
-from ...data.travel.router import place_keys
-from ...data.travel.travel import Legs, Travel
-from ..operations.clock import DAY, promised_days
-from .instance import Instance
-from .tiers import Placed
-from .truck_costs import run_cost
+from ....data import geo
+from ....data.inputs import flows_between
+from ....data.places.time_zones import utc_offsets
+from ....data.scenario.service import hour_of_day
+from ....data.scenario.settings import Scenario
+from ....data.scenario.vehicles import Vehicle
+from ....data.terms import SERVICES, Array, Index
+from ....data.travel.router import place_keys
+from ....data.travel.travel import Legs, Travel
+from ...operations.clock import DAY, promised_days
+from ..instance import Instance
+from ..tiers import Placed
+from ..truck_costs import run_cost
 
 MOST_PARTNERS = 80  # groups of terminals that stand for the far ends of all parcels
 NEVER = 1e3  # hours that stand for those of a forbidden lane

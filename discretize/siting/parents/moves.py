@@ -6,20 +6,20 @@ from functools import partial
 
 import numpy as np
 
-from ...data.geo import points_of
-from ...data.terms import Index
-from ..location.annealing import Annealing, improve
-from ..location.choice import Choice, stretch_ends
-from .arrangement import Arrangement, child_network
-from .candidates import unlisted
-from .centroids import match
-from .feasibility import fewest_sites
-from .instance import Instance
-from .parent_airports import hub_options, with_airports, with_hubs
-from .parent_links import goes_by_distance, standing_tier, with_breakbulks
-from .parent_waves import better_airports, one_airport_more
-from .tiers import TierChoice, consolidation_tier
-from .van_costs import STRETCHES
+from ....data.geo import points_of
+from ....data.terms import Index
+from ...location.annealing import Annealing, improve
+from ...location.choice import Choice, stretch_ends
+from ..arrangement import Arrangement, child_network
+from ..candidates import unlisted
+from ..centroids import match
+from ..feasibility import fewest_sites
+from ..instance import Instance
+from ..tiers import TierChoice, consolidation_tier
+from ..van_costs import STRETCHES
+from .airports import hub_options, with_airports, with_hubs
+from .links import goes_by_distance, standing_tier, with_breakbulks
+from .waves import better_airports, one_airport_more
 
 FARTHEST_PULL = 1.5  # times the airport radius
 NEAREST_OTHERS = 3

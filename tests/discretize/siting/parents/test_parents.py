@@ -13,7 +13,7 @@ from parcelnet.continuous.solve import solve_densities
 from parcelnet.data.load import load_inputs
 from parcelnet.discretize.siting.first_sites import by_centroids
 from parcelnet.discretize.siting.instance import prepare_instance
-from parcelnet.discretize.siting.parent_moves import BRIEF, resite_parents
+from parcelnet.discretize.siting.parents.moves import BRIEF, resite_parents
 from parcelnet.discretize.siting.placement import place_terminals
 from parcelnet.validate.audit.checks import PLAN_CHECKS, run_check
 

@@ -7,19 +7,19 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from ...data import geo
-from ...data.errors import InputError
-from ...data.scenario.sites import MOST_HUBS
-from ...data.terms import Array, Index
-from ...data.wording import some
-from ..operations.paths import main_hub
-from .candidates import new_sites, site_terms, zone_parcels
-from .instance import SAME_PLACE, Instance
-from .parent_air import PART_LOAD, AirCosts, AirDemand, HubLegs, air_costs, hub_legs
-from .parent_roles import asked_count
-from .parent_table import nearest_few
-from .parent_traffic import Runs
-from .truck_costs import WASTED
+from ....data import geo
+from ....data.errors import InputError
+from ....data.scenario.sites import MOST_HUBS
+from ....data.terms import Array, Index
+from ....data.wording import some
+from ...operations.paths import main_hub
+from ..candidates import new_sites, site_terms, zone_parcels
+from ..instance import SAME_PLACE, Instance
+from ..truck_costs import WASTED
+from .air import PART_LOAD, AirCosts, AirDemand, HubLegs, air_costs, hub_legs
+from .roles import asked_count
+from .table import nearest_few
+from .traffic import Runs
 
 CENTRAL, SPREAD = 8, 20  # sites tried: those nearest to all flights, and others far apart
 NEIGHBOURS = 10  # of a hub, tried besides

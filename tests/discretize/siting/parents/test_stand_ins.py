@@ -15,9 +15,9 @@ from parcelnet.discretize.location.choice import Choice, straight_lines
 from parcelnet.discretize.siting.first_sites import by_centroids
 from parcelnet.discretize.siting.instance import prepare_instance
 from parcelnet.discretize.siting.offers import Offer
-from parcelnet.discretize.siting.parent_air import best_wave, hub_legs
-from parcelnet.discretize.siting.parent_table import cheapest_sites
-from parcelnet.discretize.siting.parent_traffic import Feeders
+from parcelnet.discretize.siting.parents.air import best_wave, hub_legs
+from parcelnet.discretize.siting.parents.table import cheapest_sites
+from parcelnet.discretize.siting.parents.traffic import Feeders
 
 seeds = st.integers(0, 10_000)
 

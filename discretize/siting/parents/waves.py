@@ -13,18 +13,18 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from ...data.geo import points_of
-from ...data.terms import Array, Index
-from .arrangement import Arrangement
-from .candidates import site_terms
+from ....data.geo import points_of
+from ....data.terms import Array, Index
+from ..arrangement import Arrangement
+from ..candidates import site_terms
+from ..instance import Instance
+from ..tiers import TierChoice
+from .air import PART_LOAD, AirCosts, AirDemand, HubLegs, air_costs, hub_legs
+from .airports import demand_of, may_go_without, too_far, with_airports
 from .hubs import hub_sets, standing_cost
-from .instance import Instance
-from .parent_air import PART_LOAD, AirCosts, AirDemand, HubLegs, air_costs, hub_legs
-from .parent_airports import demand_of, may_go_without, too_far, with_airports
-from .parent_links import standing_tier
-from .parent_table import MOST_TERMINALS, Sited, cheapest_sites, near_pairs
-from .parent_traffic import FORBIDDEN, Runs
-from .tiers import TierChoice
+from .links import standing_tier
+from .table import MOST_TERMINALS, Sited, cheapest_sites, near_pairs
+from .traffic import FORBIDDEN, Runs
 
 WAVE_STEPS = (0.5, 0.25, 0.1)  # hours by which a wave is moved, for other airports to suit it
 HUB_ROUNDS, SETS_TRIED = 2, 3  # from each start, and the sets of hubs in a round

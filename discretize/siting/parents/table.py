@@ -5,12 +5,12 @@ from typing import NamedTuple
 import numpy as np
 from scipy.spatial import cKDTree
 
-from ...data import geo
-from ...data.terms import Array, Index
-from ..location.choice import Choice
-from ..location.exact import solve_table
-from ..location.interchange import interchange
-from ..location.shortlist import CostTable
+from ....data import geo
+from ....data.terms import Array, Index
+from ...location.choice import Choice
+from ...location.exact import solve_table
+from ...location.interchange import interchange
+from ...location.shortlist import CostTable
 
 ALL_PAIRS = 2_500  # up to which every terminal is priced at every site
 NEAR_TERMINAL, OPEN_OPTIONS, NEAR_OPEN = 6, 3, 5  # sites in a terminal's list, beyond that

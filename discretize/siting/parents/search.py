@@ -7,17 +7,17 @@ pricings, so there the stand-ins are trusted wherever only the rounding of vehic
 from dataclasses import dataclass
 from functools import partial
 
-from ..location.annealing import Annealing
-from .arrangement import Arrangement
-from .first_sites import with_first_airports, with_first_breakbulks
-from .instance import Instance
-from .moves import resite_consolidation
-from .offers import Offer, cheapest, tried
-from .parent_airports import air_cost, demand_of, grounded, may_pay_to_fly
-from .parent_links import goes_by_distance, without
-from .parent_moves import LARGE, Change, neighbours, resite_parents
-from .parent_roles import can_stand, may_lack_breakbulks, must_stand
-from .parent_waves import best_air, better_airports
+from ...location.annealing import Annealing
+from ..arrangement import Arrangement
+from ..first_sites import with_first_airports, with_first_breakbulks
+from ..instance import Instance
+from ..moves import resite_consolidation
+from ..offers import Offer, cheapest, tried
+from .airports import air_cost, demand_of, grounded, may_pay_to_fly
+from .links import goes_by_distance, without
+from .moves import LARGE, Change, neighbours, resite_parents
+from .roles import can_stand, may_lack_breakbulks, must_stand
+from .waves import best_air, better_airports
 
 PARENT_SEARCH = {
     "airport": Annealing(sweeps=1000, heat=0.1),
