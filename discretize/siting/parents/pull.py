@@ -38,8 +38,8 @@ def pulled(
     shunned = sum(shunned_sites(instance, tier, choice.sites[start], some) for some in airports)
     flies = np.isin(np.arange(len(start)), opened.links.client)
     depots = geo.points_of(standing.consolidation[tier.role[1]].sites)
-    shunned = shunned * flies[nearest(choice.sites, depots, 1.0)[1]]
-    choice = replace(choice, fixed=choice.fixed + SHUN * typical_cost(choice, start) * shunned)
+    times = shunned * flies[nearest(choice.sites, depots, 1.0)[1]]
+    choice = replace(choice, fixed=choice.fixed + SHUN * typical_cost(choice, start) * times)
     if standing.air is None or not scenario.timetable.late_cost or airports[-1] is None:
         return choice
     costs = standing.air if airports_stand else timed_for_nearest(standing.air, airports[-1])
