@@ -7,7 +7,7 @@ from ...data.terms import KINDS, SIDES
 from ...discretize.network import Network
 from ..result import Validation
 from .costs import cost_of_terminals
-from .findings import ABSOLUTE, Findings, by_id, ends
+from .findings import ABSOLUTE, STORED_DEGREES, Findings, by_id, ends
 from .flows import conserve, throughput
 from .limits import keep_capacities, keep_headways
 from .paths import keep_to_lanes
@@ -75,12 +75,16 @@ def vehicle_balance(found: Findings, network: Network, validation: Validation) -
     """Vans turn round at customers too, so each depot's must balance at every place."""
     balance(found, validation.routes)
     vans = validation.routes[validation.routes["vehicle"] == "van"]
+    first, last = (end.round(6) + 0.0 for end in ends(vans.geometry))
+    # A drive of no length is drawn with its end a millionth of a degree north or south.
+    stays = (first[:, 0] == last[:, 0]) & (np.abs(first[:, 1] - last[:, 1]) < 1.5 * STORED_DEGREES)
+    last[stays] = first[stays]
     places = [
         [
             f"{depot} at {lat:.6f}, {lon:.6f}"
-            for depot, (lon, lat) in zip(vans["depot"], end.round(6) + 0.0, strict=True)
+            for depot, (lon, lat) in zip(vans["depot"], end, strict=True)
         ]
-        for end in ends(vans.geometry)
+        for end in (first, last)
     ]
     leaving, arriving = (vans["per_day"].groupby(np.array(at)).sum() for at in places)
     found.equal("Vehicles (van) leaving against those arriving", leaving, arriving)
