@@ -44,6 +44,7 @@ def run_command(words):
     assert result.exit_code == 0, (words, result.output, result.exception)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("page", [page for page in PAGES if BLOCK.search(text(page))], ids=name)
 def test_every_command_and_example_runs(page, tmp_path, monkeypatch):
     shutil.copytree(ROOT / "examples", tmp_path / "examples")

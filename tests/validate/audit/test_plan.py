@@ -231,6 +231,9 @@ DAMAGE = {
         "sorting": (lambda p: with_settings(p, {"terminals.sort_cost": 0.021}), " more."),
         "holding": (lambda p: edited(p, "lanes", TRAILER, headway=plus(0.01)), '"B01"'),
     },
+    "van_work": {  # test_vans.py has more
+        "rate": (lambda p: with_settings(p, {"vehicles.van.cost_per_stop": 2}), "C00"),
+    },
     "transport_costs": {
         "vans": (lambda p: with_costs(p, "planned", local=0.01, total=0.01), '"local"'),
         "rate": (lambda p: with_settings(p, {"vehicles.truck.cost_per_stop": 41}), "truck route"),
