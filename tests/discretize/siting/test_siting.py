@@ -189,7 +189,7 @@ def test_the_hub_is_the_airport_in_the_middle_unless_it_is_given():
     zones, changes = towns(count=60), CENTROID | {"service.airport_radius": 100}
     hub = of_kind(sited(zones, changes, airports=fields)[1], "hub")
     assert hub[["id", "lat", "lon"]].to_numpy().tolist() == [["H1", 48, 10]]
-    hub = of_kind(sited(zones, changes, airports=fields, hub=("Hub", 40.0, 3.0))[1], "hub")
+    hub = of_kind(sited(zones, changes, airports=fields, hubs=(("Hub", 40.0, 3.0),))[1], "hub")
     assert hub[["lat", "lon"]].to_numpy().tolist() == [[40, 3]]
 
 

@@ -17,8 +17,9 @@ from parcelnet.pipelines.cli.app import app, main
 from parcelnet.pipelines.store.contents import FILES, SOMETIMES
 
 COMMAND = [sys.executable, "-m", "parcelnet"]
-SMALL = ["--set", "demand.express=1500", "--set", "demand.deferred=4000"]
-PLAN_FILES = set(FILES) - set(SOMETIMES)
+SMALL = ["--set", "demand.express=500", "--set", "demand.deferred=1500"]
+SMALL += ["--set", "sites.count.consolidation=2"]
+PLAN_FILES = set(FILES) - set(SOMETIMES) | {"roads.json"}
 
 
 @pytest.fixture(scope="module")
@@ -67,21 +68,21 @@ def test_run_writes_every_file_and_states_the_cost_three_times(validated):
     out, summary = validated
     assert set(contents(out)) == PLAN_FILES | {"validation.json", "routes.geojson"}
     assert list(summary["costs"]) == ["continuous", "planned", "routed"]
-    assert summary["parcels"] == pytest.approx(5500)
+    assert summary["parcels"] == pytest.approx(2000)
 
 
 @pytest.mark.slow
 def test_validating_the_folder_again_gives_the_same_routes(command, folder, validated):
     status, out, _ = command("validate", folder, "--effort", "quick", "--workers", "2")
     assert status == 0
-    assert len(out.splitlines()) <= 24
+    assert len(out.splitlines()) <= 28
     for name in ("routes.geojson", "validation.json"):
         assert contents(folder)[name] == contents(validated[0])[name]
 
 
 def test_a_new_plan_drops_the_old_validation_and_keeps_the_users_files(command, folder, demand):
     (folder / "notes.txt").write_text("mine")
-    assert command("plan", "--demand", demand, "--out", folder)[0] == 0
+    assert command("plan", "--demand", demand, *SMALL, "--out", folder)[0] == 0
     assert set(contents(folder)) == PLAN_FILES | {"notes.txt"}
 
 
