@@ -1,9 +1,12 @@
+import gc
 import signal
 
 from hypothesis import HealthCheck, settings
 
 # A shell starts background jobs with Ctrl-C ignored, which our commands would inherit.
 signal.signal(signal.SIGINT, signal.default_int_handler)
+
+gc.set_threshold(100_000)  # as the command line does
 
 settings.register_profile(
     "quick",

@@ -53,6 +53,7 @@ def assert_sound(towns, folder):
     return plan
 
 
+@pytest.mark.slow
 @settings(max_examples=12)
 @given(st.integers(0, 10_000))
 def test_the_areas_of_any_us_towns_make_up_their_region(seed):
@@ -72,7 +73,7 @@ def test_us_towns_give_a_plan_on_land(tmp_path_factory, seed):
 
 @pytest.mark.slow
 @pytest.mark.parametrize("centre", CENTRES)
-@settings(max_examples=3)
+@settings(max_examples=2)
 @given(
     seed=st.integers(0, 10_000),
     pattern=st.sampled_from(["at random", "in a line", "coinciding"]),

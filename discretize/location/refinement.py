@@ -22,6 +22,7 @@ Correction = Callable[[Choice], Choice]
 """The same choice, with the real `fixed` and `onward` costs of its sites."""
 
 MOST_EXACT = 150  # candidates that are all put into one program
+DISTINCT_SITES = 40  # up to which that program gets all its nodes
 PROGRAM_PAIRS = 12_000  # of a group of clients and a site, in that program
 GROUPS_PER_SITE, FEWEST_GROUPS = 25, 120
 EXACT_WORK, REGION_WORK = 4_000_000, 100_000  # nodes times pairs
@@ -98,7 +99,9 @@ def _proposals(choice: Choice, now: Trial, corrected: Correction, turn: int) -> 
         groups = _groups(choice, opened)
         options = min(PROGRAM_PAIRS // groups, max(PRICED_PAIRS // clients, 8))
         table = table_of(np.arange(len(choice.sites)), groups, options)
-        return solve_table(table, EXACT_WORK // max(len(table.cost), 2_000)).sites[:3]
+        # Many candidates that are much alike make a node slow, and branching on one gains little.
+        alike = max(len(choice.sites) / DISTINCT_SITES, 1) ** 2
+        return solve_table(table, int(EXACT_WORK / max(len(table.cost), 2_000) / alike)).sites[:3]
     if not now.links.diverted and not now.links.excess.any():
         each = int(np.clip(PRICED_PAIRS // (4 * clients), *ALTERNATIVES))
         rows = alternatives(choice, opened, now.links, territory, each)

@@ -45,14 +45,12 @@ def write_lines(lines: pa.Array, file: BinaryIO) -> None:
     file.write(text[ends[lines.offset] : ends[lines.offset + len(lines)]])
 
 
-def significant(values: Array, digits: int, down: bool = False) -> Array:
-    """Rounded to that many digits, so that they print short. With `down`, never upward."""
+def significant(values: Array, digits: int) -> Array:
+    """Rounded to that many digits, so that they print short."""
     with np.errstate(all="ignore"):
         places = digits - 1 - np.floor(np.log10(np.abs(values)))
         exact = np.abs(places) <= 22  # the powers of ten that a double holds
         places = np.where(exact, places, 0)
         above, below = 10 ** np.maximum(places, 0), 10 ** np.maximum(-places, 0)
         units = np.rint(values * above / below)
-        if down:
-            units -= units / above * below > values
         return np.where(exact, units / above * below, values)

@@ -12,14 +12,8 @@ LAYERS = ("subregions", "terminals", "territories", "lanes", "footprints", "serv
 SHEETS = tuple(name for name in TABLES if name not in (*LAYERS, "routes"))
 OPTIONAL = ("changes",)  # written only where they have rows
 
-# The significant digits that the long tables keep, by the start of a column's name. The audit
-# allows one part in 10^8, and a spreadsheet that saves a file again leaves ten digits.
-DIGITS: dict[str, dict[str | tuple[str, ...], int]] = {
-    "zones": {("express", "deferred"): 11},
-    "assignments": {("distance", "delivered", "picked_up", "cost", "hours"): 11},
-    "paths": {"parcels": 10},
-    "subregions": {"density_": 10, ("stops_", "shipment_", "linehaul_", "headway_", "share_"): 4},
-}
+# There may be forty of these columns for each of 200,000 subregions. All others are stored exactly.
+TOUR_FIGURES, TOUR_DIGITS = ("stops_", "shipment_", "linehaul_"), 4
 
 
 def file_name(table: str) -> str:
@@ -49,16 +43,9 @@ def _sheet(network: Network, name: str) -> pd.DataFrame:
 
 
 def shortened(table: pd.DataFrame, name: str) -> pd.DataFrame:
-    """Without the digits that only take up room. A headway is never rounded up past its limit."""
-    short = {
-        column: significant(table[column].to_numpy(), digits, down=column.startswith("headway_"))
-        for starts, digits in DIGITS.get(name, {}).items()
-        for column in table.select_dtypes("float64")
-        if column.startswith(starts)
-    }
-    if name == "paths":
-        short["hours"] = table["hours"].round(2)
-    return table.assign(**short)
+    """Without the digits that only take up room."""
+    long = [c for c in table.columns if name == "subregions" and c.startswith(TOUR_FIGURES)]
+    return table.assign(**{c: significant(table[c].to_numpy(float), TOUR_DIGITS) for c in long})
 
 
 def typed(table: pd.DataFrame, name: str) -> pd.DataFrame:

@@ -101,6 +101,7 @@ def reference_cost(logs, s, table, to_hub, haul):
     return (cost * area).sum(axis=0) + t.hub.fixed_cost
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("seed", "size"), [(0, 1), (1, 1), (2, 1), (3, 1), (4, 2), (5, 2)])
 def test_the_optimum_matches_differential_evolution(seed, size):
     rng = np.random.default_rng(seed)
@@ -124,6 +125,7 @@ def test_the_optimum_matches_differential_evolution(seed, size):
     assert sum(solve(scenario, *case)[0].values()) == pytest.approx(brute.fun, rel=5e-4)
 
 
+@pytest.mark.slow
 @settings(max_examples=15)
 @given(st.integers(0, 1000), st.sampled_from(PRICES), st.floats(1.05, 3))
 def test_the_optimum_never_falls_when_a_price_rises(seed, key, factor):

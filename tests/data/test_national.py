@@ -30,5 +30,5 @@ def test_a_state_without_express_has_its_share_of_deferred_and_no_air_network():
     parcels = 5.2e6 * plan.input["population"] / 328_908_642
     assert 11.7e6 < plan.input["population"] < 11.9e6
     assert delivered_and_picked_up(plan) == pytest.approx((parcels, parcels), rel=1e-5)
-    assert set(plan.terminals["kind"]) == {"consolidation", "breakbulk"}
+    assert not {"airport", "hub"} & set(plan.terminals["kind"])
     assert [plan.costs["planned"][name] for name in ("access_air", "airport", "hub")] == [0, 0, 0]

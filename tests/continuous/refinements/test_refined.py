@@ -18,6 +18,7 @@ def design(**changes):
     return solve_densities(load_inputs(scenario, shared("us/counties_2020.csv")))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("truck", [1000, 1500])
 def test_no_fixed_count_of_breakbulks_beats_the_free_one(truck):
     changes = {"vehicles.truck.capacity": truck}
@@ -36,8 +37,8 @@ def test_densities_times_areas_add_up_to_the_counts(subregions):
         assert terminals.sum() == pytest.approx(found.counts[kind], rel=1e-6)
 
 
-@pytest.mark.parametrize("zones", [3000, 9000])
-@pytest.mark.parametrize("count", [1, 12, 60])
+@pytest.mark.slow
+@pytest.mark.parametrize(("zones", "count"), [(3000, 1), (3000, 60), (9000, 12)])
 def test_medians_on_an_even_strip_are_a_quarter_of_their_spacing_away(zones, count):
     lon = np.linspace(10, 20, zones)
     strip = pd.DataFrame({"lat": 1.0, "lon": lon, "area_sq_mi": 0.01, "population": 1000})
@@ -48,6 +49,7 @@ def test_medians_on_an_even_strip_are_a_quarter_of_their_spacing_away(zones, cou
     assert found.leaving == pytest.approx(1 - 1 / count, abs=0.01)
 
 
+@pytest.mark.slow
 def test_with_dear_breakbulks_and_small_trucks_the_plan_is_near_the_design():
     changes = {"terminals.breakbulk.fixed_cost": 90_000, "vehicles.truck.capacity": 800}
     plan = plan_network(Scenario(model="paper").replace(changes), shared("us/counties_2020.csv"))

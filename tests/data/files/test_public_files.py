@@ -7,6 +7,7 @@ from support import shared
 COUNTIES = "raw/cb_2018_us_county_20m.zip"
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("file", "boundaries", "people", "zones"),
     [

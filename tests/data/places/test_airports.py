@@ -56,7 +56,7 @@ def test_a_region_that_cargo_airports_do_not_cover_is_offered_lesser_ones_by_nam
 
 
 def test_a_town_without_an_airport_is_offered_its_own_countrys_nearest(offered):
-    codes, said = offered([(47.66, 9.17)])  # Konstanz, which is nearer to Zurich than to Stuttgart
+    codes, said = offered([(47.76, 8.84)])  # Singen, which is nearer to Zurich than to Stuttgart
     assert "ZRH" not in codes
     assert codes <= {"FDH", "FMM", "STR"}
     assert "No bundled airport" not in said

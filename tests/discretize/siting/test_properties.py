@@ -147,6 +147,7 @@ def test_every_place_served_lies_in_one_territory_of_each_layer(seed):
         assert shapely.area(shapes).sum() == pytest.approx(plan.service_area.area, rel=1e-5)
 
 
+@pytest.mark.slow
 @regions
 def test_the_order_of_the_rows_does_not_matter(seed):
     scenario, zones = study(seed)

@@ -27,6 +27,7 @@ def loads(inputs, layout):
     return (table["delivered"] + table["picked_up"]).set_axis(layout.terminals["id"])
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "changes",
     [
@@ -65,6 +66,7 @@ def test_a_dear_optional_site_gives_way_to_a_cheap_candidate_next_door():
     assert layout.terminals.set_index("id").loc["cheap", "site_fixed_cost"] == 100
 
 
+@pytest.mark.slow
 def test_merging_two_networks_closes_sites_and_shares_the_rest():
     inputs, apart = sited(None, {"strategy": "none"})
     merged_inputs, merged = sited(None, ONLY_LISTED, sites=as_sites(apart, "optional"))
@@ -87,6 +89,7 @@ def test_a_full_site_passes_on_exactly_what_it_cannot_take():
     assert passed[["w", "e"]].tolist() == pytest.approx([100_000, 60_000])
 
 
+@pytest.mark.slow
 @both_methods
 @pytest.mark.parametrize(
     "capacity",
@@ -105,6 +108,7 @@ def test_capacities_hold(method, capacity):
     assert layout.assignments.groupby("zone")["share"].sum().tolist() == pytest.approx([1] * 25)
 
 
+@pytest.mark.slow
 @both_methods
 def test_a_capacity_with_nothing_to_spare_is_met(method):
     changes = {"sites.count.consolidation": 8, "sites.capacity.consolidation": 20_000}
@@ -121,6 +125,7 @@ def test_the_only_sites_large_enough_are_found(method):
     assert set(of_kind(layout, "consolidation")["id"]) == {"l0", "l1"}
 
 
+@pytest.mark.slow
 @both_methods
 @pytest.mark.parametrize(
     "more", [{}, {"sites.count.consolidation": 15}, {"sites.capacity.consolidation": 14_000}]
@@ -157,7 +162,7 @@ TWO_HUBS = site_table(UPPER[2], ("h2", "hub", 49, 10, "fixed"))
         ({"sites.count.consolidation": 1, "strategy": "none"}, WEST[1:], "one for each service"),
         (ONLY_LISTED | {"sites.count.consolidation": 3}, WEST, "lists 1: 2 too few"),
         (ONLY_LISTED, WEST[:1], "lists no airport"),
-        ({}, TWO_HUBS, '2 fixed hubs.*"h2"'),
+        ({"model": "operations", "sites.count.hub": 1}, TWO_HUBS, "2 fixed hubs: 1 more"),
         ({"sites.hub": (50, 10)}, WEST, "fixes it elsewhere"),
     ],
 )

@@ -46,6 +46,7 @@ def assert_sound(inputs, layout):
                 assert miles_to_own(layout, own, kind) == pytest.approx(nearest, abs=1e-6)
 
 
+@pytest.mark.slow
 @given(st.integers(0, 2), st.sampled_from(METHODS))
 def test_everything_goes_to_its_nearest_terminal_within_the_radius(seed, method):
     inputs, layout = case(seed, method)
@@ -130,6 +131,7 @@ FREE = {
 NO_RENT = {f"terminals.{kind}.fixed_cost": 0 for kind in ("consolidation", "airport", "breakbulk")}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("zones", "changes"),
     [

@@ -95,10 +95,8 @@ def test_a_death_after_the_commit_is_finished_by_the_next_reader(folder, monkeyp
 
 @given(st.floats(1e-9, 1e15), st.integers(1, 11))
 def test_a_shortened_number_has_the_digits_that_python_would_print(value, digits):
-    [short], [low] = (significant(np.array([value]), digits, down) for down in (False, True))
+    [short] = significant(np.array([value]), digits)
     assert short == float(f"{short:.{digits}g}") == pytest.approx(value, rel=5.1 * 10**-digits)
-    assert value * (1 - 10.1 * 10**-digits) <= low <= value
-    assert significant(np.array([low]), digits, down=True) == low
 
 
 @pytest.mark.parametrize("count", [0, 1, 3])

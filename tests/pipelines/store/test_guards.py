@@ -62,6 +62,7 @@ def elsewhere(action, *arguments):
         return thread.submit(action, *arguments).result()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("key", ["sites.file", "demand.file", "travel.table", "travel.roads"])
 def test_a_plan_never_replaces_a_file_that_it_reads(folder, key):
     (folder.parent / "link").symlink_to(folder)

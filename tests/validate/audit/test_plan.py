@@ -272,6 +272,7 @@ def test_damage_fails_its_check(name, case):
     assert "too damaged" not in check.detail
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("file", "keys", "value", "name"),
     [
@@ -334,6 +335,7 @@ def test_offenders_are_named_worst_first_with_their_amounts():
     assert detail.endswith("and 1 more.")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("table", ["zones", "terminals", "lanes", "assignments", "territories"])
 def test_a_table_that_cannot_be_read_fails_without_raising(table):
     for broken in (getattr(plan(), table).iloc[:0], pd.DataFrame({"what": ["?"]})):

@@ -26,6 +26,7 @@ def failures(settings, folder):
     return [check for check in checks if check.status == "fail"]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("case", CASES)
 def test_no_check_fails(case, tmp_path):
     assert failures(CASES[case], tmp_path) == []

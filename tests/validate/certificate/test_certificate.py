@@ -111,6 +111,7 @@ def cost_matrix(inputs, layout, candidates):
 SMALL = {"continuous.refine": False, "service.airport_radius": 1000, "demand.deferred": 15_000}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("changes", "keep"),
     [
@@ -170,6 +171,7 @@ def test_badly_placed_terminals_show_a_wide_gap_unless_they_must_stay():
     assert certify(moved, inputs.zones, free)["gap"] > 0.15
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("strategy", ["full", "none"])
 def test_an_optimized_plan_is_proved_within_one_percent(strategy):
     inputs, layout = sited(towns(3, 60), {"strategy": strategy})

@@ -83,6 +83,7 @@ def test_nothing_flies_without_airports_or_without_need(changes):
     assert "aircraft" not in set(plan.lanes["vehicle"])
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("changes", "counts"),
     [
