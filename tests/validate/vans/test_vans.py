@@ -11,6 +11,7 @@ from hypothesis import strategies as st
 from parcelnet.continuous.vans import van_fleets
 from parcelnet.data import geo
 from parcelnet.data.errors import InputError
+from parcelnet.data.places.land import on_land
 from parcelnet.data.scenario.settings import Scenario
 from parcelnet.discretize.layout import Layout
 from parcelnet.discretize.pricing.vans import plan_vans
@@ -194,3 +195,9 @@ def test_a_day_without_a_whole_parcel_has_no_routes():
 def test_an_unknown_effort_is_refused():
     with pytest.raises(InputError, match="quick, standard or full"):
         route_vans(*region(10), "thorough", run_here)
+
+
+def test_the_customers_of_a_disc_on_the_coast_are_on_land():
+    # Ecuador's coast crosses the equator at 80.1° W, so a third of this disc is in the Pacific.
+    [sides] = customers(*region(600, side=1, lon=-80.0, squares=False))
+    assert on_land(*geo.lat_lon(sides[0].points)).mean() > 0.99
