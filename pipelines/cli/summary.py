@@ -57,7 +57,7 @@ def summary_text(network: Network, validation: Validation | None, folder: Path) 
         f"({network.zones['express'].sum():,.0f} express)",
         *(f"           {note}" for note in record.get("notes", ()) if "scaled" in note),
         f"Terminals  {', '.join(f'{count:,} {kind}' for kind, count in counts.items() if count)}"
-        + "".join(f" at {name}" for name in network.terminals.query("kind == 'hub'")["name"]),
+        + _hubs(network),
         f"Cost       {network.costs['planned']['total']:,.0f} {money} a day, "
         f"{values['cost_per_parcel']:,.2f} a parcel, strategy {scenario.strategy}"
         + _default_rates(network),
@@ -74,6 +74,11 @@ def summary_text(network: Network, validation: Validation | None, folder: Path) 
     if values["warnings"]:
         lines.append(f"Warnings   {len(values['warnings'])}, shown above and in the report")
     return "\n".join([*lines, f"Files      {folder}; open {folder / 'report.html'}"])
+
+
+def _hubs(network: Network) -> str:
+    names = network.terminals.query("kind == 'hub'")["name"]
+    return " at " * bool(len(names)) + " and ".join(name.removesuffix(" hub") for name in names)
 
 
 def _labelled(label: str, sentences: list[str]) -> list[str]:

@@ -149,6 +149,7 @@ def write_inputs():
 def use_the_library():
     scenario = Scenario(strategy="none", vehicles={"van": {"capacity": 220}})
     changed = scenario.replace({"demand.mean_distance": 30, "sites.method": "centroid"})
+    changed = changed.replace({"sites.count.consolidation": 4})
     assert (changed.vehicles.van.capacity, scenario.demand.mean_distance) == (220, None)
     plan = plan_network(scenario=changed, demand=TOWNS)
     assert isinstance(plan, Plan) and plan.validation is None

@@ -16,6 +16,10 @@ LARGEST_GAP = 0.01
 WIDEST_INTERVAL = 0.02  # either side of the local cost
 LARGE_COMPONENT = 0.05  # of the routed total
 TOLERANCES = {"continuous": (0.03, 0.10), "planned": (0.02, 0.05)}  # total, large component
+FOR_THE_CLOCK = (
+    " The bound leaves out lateness, so what the plan pays to keep terminals near their airports "
+    "counts as gap."
+)
 COUNTRY = ("thinnest", "middle", "densest")
 
 # The components that rest on the density of each kind of terminal.
@@ -34,10 +38,11 @@ def certificate(found: Findings, network: Network, validation: Validation) -> st
     proof = f"The consolidation sites are proved within {gap:.2%} of the best possible"
     proof += caveat(validation.certificate)
     sites = network.scenario.sites
+    timed = network.scenario.timetable.late_cost and network.counts["planned"]["airport"]
     if gap > LARGEST_GAP and sites.method == "optimized" and sites.max_changes is None:
         found.doubts.append(
             f"{proof}, but the aim is {LARGEST_GAP:.0%}: they cost {cost:,.0f} a day, and the "
-            f"bound is {bound:,.0f}."
+            f"bound is {bound:,.0f}." + FOR_THE_CLOCK * bool(timed)
         )
     return f"{proof}."
 
