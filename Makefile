@@ -2,7 +2,7 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
 
-.PHONY: run test test-slow
+.PHONY: run test test-slow types smoke
 
 # Pass options with ARGS: make run ARGS="--set demand.states=OH"
 run: $(VENV)/.installed
@@ -11,8 +11,15 @@ run: $(VENV)/.installed
 test: $(VENV)/.installed-dev
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
-	$(BIN)/python tools/typecheck.py
+	$(MAKE) -j2 types smoke
 	$(BIN)/pytest -n auto --dist loadfile -m "not slow"
+
+types: $(VENV)/.installed-dev
+	$(BIN)/python tools/typecheck.py
+
+# This also compiles the solvers once, which each of pytest's workers would otherwise do.
+smoke: $(VENV)/.installed-dev
+	$(BIN)/parcelnet run --set demand.states=NH --effort quick --workers 1 --out $(VENV)/smoke >/dev/null
 
 test-slow: $(VENV)/.installed-dev
 	$(BIN)/pytest -n auto --dist loadfile -m slow
