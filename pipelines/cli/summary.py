@@ -139,7 +139,10 @@ def _findings(validation: Validation) -> list[str]:
     if validation.costs["routed"]:
         low, high = validation.intervals["total"]
         planned, routed = (validation.costs[stage] for stage in ("planned", "routed"))
-        lines.append(f"Routed     {low:,.0f} to {high:,.0f} a day (95%)")
+        sampled = (
+            f"to {high:,.0f} a day (95%)" if high > low else "for one day's customers, all routed"
+        )
+        lines.append(f"Routed     {low:,.0f} {sampled}")
         if routed["local"]:
             vans = (
                 f"Van tours, {routed['local'] / routed['total']:.0%} of the cost, are planned "

@@ -179,8 +179,7 @@ def cost_basis(experiment: Experiment) -> str:
     )
     if not defaults:
         return ""
-    rates = len(RATES)
-    which = f"all {rates}" if defaults == rates else f"{defaults} of the {rates}"
+    which = "all" if defaults == len(RATES) else "some of the"
     dollars = "" if experiment.currency in ("USD", "$") else ", in US dollars"
     return f"Costs are illustrative: the defaults stand for {which} cost rates{dollars}."
 

@@ -80,7 +80,7 @@ def test_a_constraint_never_makes_a_plan_on_new_sites_cheaper(seed, constraint):
 @pytest.mark.slow
 def test_full_depots_pass_parcels_next_door_and_not_across_two_states():
     changes = {"model": "paper", "demand.deferred": 466_560}
-    scenario = load_scenario(shared("cases/twelve-depots.toml")).replace(changes)
+    scenario = load_scenario(shared("../cases/twelve-depots.toml")).replace(changes)
     free, near = (
         plan_network(scenario.replace(more)).costs["planned"]["total"]
         for more in ({}, {"sites.max_distance": 158})
