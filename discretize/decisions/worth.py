@@ -40,9 +40,9 @@ def decisions(options: Options, opened: OpenSites) -> list[Decision]:
 
 
 def worths(pricer: Pricer, opened: OpenSites) -> dict[Decision, Worth]:
-    """A network with too many decisions to price each has them estimated, hubs apart."""
+    """Estimated, hubs apart, where there are too many to price or nothing is left to decide."""
     every = decisions(pricer.options, opened)
-    if _can_price_all(pricer, opened):
+    if pricer.options.changeable and _can_price_all(pricer, opened):
         return {one: _priced(pricer, opened, one) for one in every}
     estimator = Estimator(pricer.instance, pricer.options, opened)
     return {
