@@ -8,6 +8,8 @@ from parcelnet.data.places.land import country_of, landmass_of, on_land
 from parcelnet.validate.audit import geometry
 from parcelnet.validate.audit.checks import run_check
 
+pytestmark = pytest.mark.slow
+
 COLUMNS = ["name", "lat", "lon", "population"]
 CORSICA = [
     ("Ajaccio", 41.95, 8.77, 150_000),

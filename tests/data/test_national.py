@@ -6,6 +6,8 @@ from parcelnet import Scenario, plan_network
 from parcelnet.data.load import load_inputs
 from support import shared
 
+pytestmark = pytest.mark.slow
+
 
 def delivered_and_picked_up(plan):
     depots = plan.terminals[plan.terminals["kind"] == "consolidation"]

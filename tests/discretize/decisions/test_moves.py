@@ -9,6 +9,8 @@ from parcelnet.discretize.decisions.options import Options
 from parcelnet.discretize.decisions.sentences import change_sentences
 from parcelnet.pipelines.planning import plan_inputs
 
+pytestmark = pytest.mark.slow
+
 TOWN = pd.DataFrame(
     {"id": ["town"], "lat": 48.0, "lon": 10.0, "population": 1e5, "area_sq_mi": 300.0}
 )
@@ -29,7 +31,6 @@ def test_a_depot_does_not_move_a_mile_to_save_a_rent_that_nobody_gave(limit):
     assert set(plan.changes["action"]) == {"keep"}
 
 
-@pytest.mark.slow
 def test_it_moves_for_a_rent_that_is_given_unless_moving_costs_more():
     sites, cheap = depot_north_of_town(1.2), SMALL | {"terminals.consolidation.fixed_cost": 4_000}
     inputs = listed_inputs(sites, cheap, TOWN)
@@ -64,7 +65,6 @@ def test_a_move_pairs_two_sites_that_are_much_nearer_to_each_other_than_to_the_r
     assert moves(Options(sites, Scenario()), frozenset(["stays", "new", "far"])) == [("old", "new")]
 
 
-@pytest.mark.slow
 def test_a_named_hub_stays_though_nothing_needs_to_fly():
     air = [("A1", "airport", 48.0, 10.0, "optional"), ("H1", "hub", 48.5, 10.0, "optional")]
     sites = pd.concat([depot_north_of_town(0), site_table(*air)], ignore_index=True)

@@ -16,6 +16,8 @@ from hypothesis import strategies as st
 from parcelnet import Scenario, load_plan, plan_network
 from parcelnet.validate.audit.checks import audit_plan
 
+pytestmark = pytest.mark.slow
+
 PLACES = [(48, 10), (-25, 135), (-17, 180), (68, 25), (0, 20)]  # one lies across the date line
 regions = given(st.integers(0, 6))  # few, so that the tests share their plans
 
@@ -147,7 +149,6 @@ def test_every_place_served_lies_in_one_territory_of_each_layer(seed):
         assert shapely.area(shapes).sum() == pytest.approx(plan.service_area.area, rel=1e-5)
 
 
-@pytest.mark.slow
 @regions
 def test_the_order_of_the_rows_does_not_matter(seed):
     scenario, zones = study(seed)

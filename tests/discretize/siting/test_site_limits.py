@@ -7,6 +7,8 @@ from sited import as_sites, miles_to_own, of_kind, priced, site_table, sited, to
 
 from parcelnet.data.errors import InputError
 
+pytestmark = pytest.mark.slow
+
 both_methods = pytest.mark.parametrize("method", ["centroid", "optimized"])
 UPPER = [(kind[0], kind, 48, 10, "fixed") for kind in ("airport", "breakbulk", "hub")]
 ONLY_LISTED = {"sites.allow_new": False}
@@ -27,7 +29,6 @@ def loads(inputs, layout):
     return (table["delivered"] + table["picked_up"]).set_axis(layout.terminals["id"])
 
 
-@pytest.mark.slow
 @pytest.mark.parametrize(
     "changes",
     [
@@ -66,7 +67,6 @@ def test_a_dear_optional_site_gives_way_to_a_cheap_candidate_next_door():
     assert layout.terminals.set_index("id").loc["cheap", "site_fixed_cost"] == 100
 
 
-@pytest.mark.slow
 def test_merging_two_networks_closes_sites_and_shares_the_rest():
     inputs, apart = sited(None, {"strategy": "none"})
     merged_inputs, merged = sited(None, ONLY_LISTED, sites=as_sites(apart, "optional"))
@@ -89,7 +89,6 @@ def test_a_full_site_passes_on_exactly_what_it_cannot_take():
     assert passed[["w", "e"]].tolist() == pytest.approx([100_000, 60_000])
 
 
-@pytest.mark.slow
 @both_methods
 @pytest.mark.parametrize(
     "capacity",
@@ -108,7 +107,6 @@ def test_capacities_hold(method, capacity):
     assert layout.assignments.groupby("zone")["share"].sum().tolist() == pytest.approx([1] * 25)
 
 
-@pytest.mark.slow
 @both_methods
 def test_a_capacity_with_nothing_to_spare_is_met(method):
     changes = {"sites.count.consolidation": 8, "sites.capacity.consolidation": 20_000}
@@ -125,7 +123,6 @@ def test_the_only_sites_large_enough_are_found(method):
     assert set(of_kind(layout, "consolidation")["id"]) == {"l0", "l1"}
 
 
-@pytest.mark.slow
 @both_methods
 @pytest.mark.parametrize(
     "more", [{}, {"sites.count.consolidation": 15}, {"sites.capacity.consolidation": 14_000}]

@@ -10,6 +10,8 @@ from parcelnet import compare_scenarios, plan_network
 from parcelnet.pipelines.compare import sensitivity
 from parcelnet.pipelines.compare.firm_decisions import decision_table, matched
 
+pytestmark = pytest.mark.slow
+
 AIRCRAFT, HUB = "vehicles.aircraft.cost_per_distance", "terminals.hub.fixed_cost"
 RENT = "terminals.consolidation.fixed_cost"
 MILE = 1 / 69.094  # in degrees of latitude
@@ -22,7 +24,6 @@ def sites(*rows):
     return table.assign(kind="consolidation", name=table["id"])
 
 
-@pytest.mark.slow
 def test_a_change_is_what_planning_again_gives(small, towns, monkeypatch, page):
     monkeypatch.setattr(sensitivity, "COST_KEYS", [AIRCRAFT, HUB, "travel.sea_cost"])
     scenario = small.replace({"sites.method": "centroid", "sites.hub": [38.2, -85.7]})
@@ -51,7 +52,6 @@ def test_without_siting_the_continuous_cost_serves(small, towns, monkeypatch):
     assert found.decisions is None
 
 
-@pytest.mark.slow
 def test_a_depot_that_only_just_pays_is_not_one_to_sign_first(small, towns, tmp_path, monkeypatch):
     monkeypatch.setattr(sensitivity, "COST_KEYS", [RENT])
     file = tmp_path / "sites.csv"

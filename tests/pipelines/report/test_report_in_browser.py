@@ -10,6 +10,8 @@ from reported import AWKWARD_NAMES, across_the_date_line, failed, island, one_zo
 from parcelnet.pipelines.report.render import render_report
 from parcelnet.pipelines.report.transit import DAY_COLOURS
 
+pytestmark = pytest.mark.slow
+
 playwright = pytest.importorskip("playwright.sync_api", reason="needs the playwright package")
 expect = playwright.expect
 
@@ -153,7 +155,6 @@ def test_roads_crossings_and_closed_sites_are_on_the_map(open_report):
     assert facts(page.locator("#chosen")) == {"Decision": f"Close, worth {worth:,.0f} USD a day"}
 
 
-@pytest.mark.slow
 def test_the_map_is_drawn_and_every_switch_changes_it(open_report):
     page = open_report(validated())
     assert page.evaluate(COLOURS) > 100
@@ -166,7 +167,6 @@ def test_the_map_is_drawn_and_every_switch_changes_it(open_report):
     expect(page.locator("#legend")).to_contain_text("Cost to serve, € a parcel")
 
 
-@pytest.mark.slow
 def test_the_map_zooms_pans_and_returns(open_report):
     page = open_report(validated())
     whole = page.evaluate(PICTURE)
@@ -219,7 +219,6 @@ def test_the_table_sorts_and_searches_and_keeps_names_as_text(open_report):
     assert column(page, 1) == [AWKWARD_NAMES[-1]]
 
 
-@pytest.mark.slow
 @pytest.mark.parametrize("plan", [one_zone, across_the_date_line, failed])
 def test_unusual_plans_draw_every_layer_and_fit_a_phone(open_report, plan):
     page = open_report(plan(), width=360)
@@ -229,7 +228,6 @@ def test_unusual_plans_draw_every_layer_and_fit_a_phone(open_report, plan):
     assert len(column(page, 1)) == len(plan().terminals)
 
 
-@pytest.mark.slow
 def test_separate_networks_have_a_switch_for_each_set_of_territories(open_report):
     page = open_report(across_the_date_line())
     for label in ("Express terminals", "Deferred terminals"):
@@ -237,7 +235,6 @@ def test_separate_networks_have_a_switch_for_each_set_of_territories(open_report
             page.get_by_label(label).click()
 
 
-@pytest.mark.slow
 def test_the_answer_and_the_map_fit_the_first_printed_page(open_report):
     page = open_report(validated(), width=688)  # A4 less its margins
     page.emulate_media(media="print")

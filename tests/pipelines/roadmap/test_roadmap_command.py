@@ -12,6 +12,8 @@ from parcelnet import InputError
 from parcelnet.pipelines.cli.app import app
 from parcelnet.pipelines.roadmap import files
 
+pytestmark = pytest.mark.slow
+
 SCENARIO = """
 model = "paper"
 demand = { file = "zones.csv", express = 0, deferred = 60000, growth = 0.6 }
@@ -71,7 +73,6 @@ def test_a_name_stays_text_in_the_report(made):
     assert "&lt;b&gt;Annex" in page and "<b>Annex" not in page
 
 
-@pytest.mark.slow
 def test_an_interrupted_roadmap_leaves_the_last_whole_and_resumes(made, tmp_path, monkeypatch):
     write_study(tmp_path)
     (tmp_path / "roadmap").mkdir()

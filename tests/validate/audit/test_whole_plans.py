@@ -7,6 +7,8 @@ from parcelnet import Scenario, load_plan, plan_network, validate_plan
 from parcelnet.discretize.pricing import costing
 from parcelnet.validate import linehaul
 
+pytestmark = pytest.mark.slow
+
 SLOW_ROADS = {"vehicles.truck.speed": 20, "vehicles.trailer.speed": 15}  # so that some must fly
 CASES = {
     "full": SLOW_ROADS | {"timetable.deferred_days": 2, "vehicles.trailer.cost_per_hour": 3},
@@ -26,7 +28,6 @@ def failures(settings, folder):
     return [check for check in checks if check.status == "fail"]
 
 
-@pytest.mark.slow
 @pytest.mark.parametrize("case", CASES)
 def test_no_check_fails(case, tmp_path):
     assert failures(CASES[case], tmp_path) == []

@@ -17,6 +17,8 @@ from parcelnet.discretize.siting.parents.moves import BRIEF, resite_parents
 from parcelnet.discretize.siting.placement import place_terminals
 from parcelnet.validate.audit.checks import PLAN_CHECKS, run_check
 
+pytestmark = pytest.mark.slow
+
 QUICK = SETTINGS | {"travel.roads": "none", "continuous.refine": False}
 CITIES = {
     "Sacramento": (38.6, -121.5),
@@ -67,7 +69,6 @@ def test_a_region_that_trucks_cross_overnight_gets_no_airport_and_no_hub():
     assert plan.service["express"]["on_time"] == 1
 
 
-@pytest.mark.slow
 def test_a_continent_flies_and_keeps_its_promise():
     plan = planned(continent(), {})
     assert "aircraft" in set(plan.lanes["vehicle"])
@@ -83,7 +84,6 @@ def test_nothing_flies_without_airports_or_without_need(changes):
     assert "aircraft" not in set(plan.lanes["vehicle"])
 
 
-@pytest.mark.slow
 @pytest.mark.parametrize(
     ("changes", "counts"),
     [
@@ -98,14 +98,12 @@ def test_what_the_user_names_is_built_although_it_does_not_pay(changes, counts):
 
 
 @pytest.mark.parametrize("model", ["operations", "paper"])
-@pytest.mark.slow
 def test_a_list_of_hubs_is_built(model):
     plan = planned(continent(), {"sites.hub": ["MEM", "OAK"], "model": model})
     hubs = of_kind(plan, "hub").sort_values("lon")[["lat", "lon"]].to_numpy()
     assert hubs == pytest.approx(np.array([[37.72, -122.22], [35.04, -89.98]]), abs=0.02)
 
 
-@pytest.mark.slow
 def test_each_coast_gets_a_hub_if_its_express_stays_there(tmp_path):
     """Seattle to San Diego, and Boston to Miami: neither a road nor a far hub is in time."""
     lat, lon = [47.6, 32.7, 42.4, 25.8], [-122.3, -117.2, -71.1, -80.2]
@@ -122,7 +120,6 @@ def test_each_coast_gets_a_hub_if_its_express_stays_there(tmp_path):
     assert west < -115 and east > -82
 
 
-@pytest.mark.slow
 def test_the_hub_is_the_best_of_those_listed():
     given = listed("consolidation", CITIES) + listed("airport", CITIES)
     best = min(objective(given + listed("hub", [city]), {}) for city in CITIES)
@@ -130,7 +127,6 @@ def test_the_hub_is_the_best_of_those_listed():
 
 
 @pytest.mark.parametrize("late_cost", [25, 200])
-@pytest.mark.slow
 def test_the_airports_are_the_best_subset_of_those_listed(late_cost):
     doubtful, changes = ["Reno", "Dayton", "Columbus"], {"timetable.late_cost": late_cost}
     changes["service.airport_radius"] = 450
@@ -141,7 +137,6 @@ def test_the_airports_are_the_best_subset_of_those_listed(late_cost):
     assert objective(given + listed("airport", doubtful, "candidate"), changes) <= best * 1.005
 
 
-@pytest.mark.slow
 def test_the_breakbulk_is_the_best_of_those_listed():
     changes = {"demand.express": 0, "sites.count.breakbulk": 1, "paths.shortcuts": False}
     changes["timetable.deferred_days"] = 4
