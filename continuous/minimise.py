@@ -6,25 +6,20 @@ airports or breakbulks ties the subregions together. It is charged as a price on
 and a step is kept only if it lowers the true total.
 """
 
-from collections.abc import Callable, Mapping
-from functools import partial
+from collections.abc import Mapping
 
 import numpy as np
 
 from ..data.terms import Array
 from .system import Densities, System, access, local, long_haul, total_cost
+from .trials import Trials, best_factor
 
 WIDE = np.arange(-9.0, 9.1, 1.0)  # offsets in log density that cover any sensible answer
 NEAR = np.arange(-1.0, 1.1, 0.5)
 CLOSE = np.array([-0.2, 0.0, 0.2])
 NARROW = np.array([-0.06, 0.0, 0.06])
-# The step at which a search stops: while the blur still moves; on smooth refined costs; and on
-# plain ones, which have kinks near which an error in the density counts in the first order.
-ROUGH, SMOOTH, KINKED = 0.1, 1.4e-2, 5e-4
 SETTLED = 2e-6  # relative gain of a round at which the search ends
 MOST_ROUNDS = 12
-
-Search = partial[Array]  # `_best_factor`, given its grid and its last step
 
 
 def first_guess(system: System) -> Densities:
@@ -56,15 +51,15 @@ def improve(
     kinds: list[str],
     counts: Mapping[str, float],
     offsets: Array,
-    rough: bool = False,
 ) -> Densities:
     """One search over each of these kinds."""
-    best = partial(
-        _best_factor, offsets=offsets, last=ROUGH if rough else SMOOTH if system.refine else KINKED
-    )
+    trials = Trials(system)
     for kind in kinds:
-        search = _children if kind == "consolidation" else _parents
-        densities = densities | {kind: search(system, densities, kind, counts.get(kind), best)}
+        if kind == "consolidation":
+            found = _children(trials, densities, counts.get(kind), offsets)
+        else:
+            found = _parents(trials, densities, kind, counts.get(kind), offsets)
+        densities = densities | {kind: found}
     return densities
 
 
@@ -84,62 +79,60 @@ def _bounded(system: System, kind: str, density: Array) -> Array:
     return np.asarray(np.maximum(np.minimum(density, most), system.least_density(kind)))
 
 
-def _best_factor(cost: Callable[[Array], Array], size: int, offsets: Array, last: float) -> Array:
-    """For each of `size` separate costs, the best factor: on a grid, then by halving its step."""
-    best = np.zeros(size)
-    lowest = cost(np.exp(best))
-    step = float(offsets[1] - offsets[0])
-    trials = [best + offset for offset in offsets if abs(offset) > step / 2]
-    while trials:
-        for trial in trials:
-            value = cost(np.exp(trial))
-            best, lowest = np.where(value < lowest, trial, best), np.fmin(value, lowest)
-        step /= 2
-        trials = [best - step, best + step] if step > last else []
-    return np.asarray(np.exp(best))
+def _children(trials: Trials, densities: Densities, count: float | None, offsets: Array) -> Array:
+    system, kind = trials.system, "consolidation"
 
-
-def _children(
-    system: System, densities: Densities, kind: str, count: float | None, best_factor: Search
-) -> Array:
-    def cost(density: Array) -> Array:
+    def cost(copies: System, density: Array, *parents: Array) -> Array:
         # Lateness is left to the airports: a search that cured it by fewer children would stick.
-        trucks = (access(system, up, density, densities[up]).cost for up in system.parents)
-        return np.asarray(sum(trucks, local(system, density).cost))
+        above = zip(system.parents, parents, strict=True)
+        trucks = (access(copies, up, density, theirs).cost for up, theirs in above)
+        return np.asarray(sum(trucks, local(copies, density).cost))
 
-    start = densities[kind]
-    factor = best_factor(lambda f: cost(_bounded(system, kind, start * f)), len(start))
-    return _scaled(system, kind, _bounded(system, kind, start * factor), count)
+    def moved(factor: Array) -> Array:
+        return _bounded(system, kind, densities[kind] * factor)
+
+    parents = [densities[up] for up in system.parents]
+    factor = best_factor(lambda f: trials.costs(cost, moved(f), *parents), offsets, system.refine)
+    return _scaled(system, kind, moved(factor), count)
 
 
 def _parents(
-    system: System, densities: Densities, kind: str, count: float | None, best_factor: Search
+    trials: Trials, densities: Densities, kind: str, count: float | None, offsets: Array
 ) -> Array:
-    def cost(density: Array, terminals: float) -> Array:
-        trucks = access(system, kind, densities["consolidation"], density)
-        return trucks.total + long_haul(system, kind, density, terminals).total
+    system, start = trials.system, densities[kind]
 
-    def total(density: Array, terminals: float | None = None) -> float:
-        terminals = terminals or system.count(kind, density)
-        return float((cost(density, terminals) * system.area).sum())
+    def hauling(copies: System, density: Array, terminals: Array) -> Array:
+        return long_haul(copies, kind, density, terminals).total
 
-    start = densities[kind]
-    now = system.count(kind, start)
-    price = (total(start, now * 1.01) - total(start, now / 1.01)) / (now * 1.01 - now / 1.01)
+    def cost(copies: System, density: Array, terminals: Array, children: Array) -> Array:
+        return access(copies, kind, children, density).total + hauling(copies, density, terminals)
+
+    def totals(density: Array) -> Array:
+        terminals = (system.own(kind, density) @ system.area)[:, None]
+        return trials.costs(cost, density, terminals, densities["consolidation"]) @ system.area
+
+    now = np.array(system.count(kind, start))
+    around = now * np.array([[1 / 1.01], [1.01]])
+    price = np.diff(trials.costs(hauling, start, around) @ system.area) / np.ptp(around)
 
     def priced(factor: Array) -> Array:
         density = _bounded(system, kind, start * factor)
-        return cost(density, now) + price * system.own(kind, density)
+        costs = trials.costs(cost, density, now, densities["consolidation"])
+        return costs + price * system.own(kind, density)
 
-    factor = best_factor(priced, len(start))
+    factor = best_factor(priced, offsets, system.refine)
     steps = [_bounded(system, kind, start * factor**part) for part in (1, 0.5, 0.2)]
-    best = min([start, *(_scaled(system, kind, step, count) for step in steps)], key=total)
+    options = np.array([start, *(_scaled(system, kind, step, count) for step in steps)])
+    best: Array = options[totals(options).argmin()]
     if count is not None:
         return best
     # The price holds only near the present count, so move all subregions together as well. So does
     # a blur, under which a leap to very few terminals looks far cheaper than it is.
-    together = partial(best_factor, offsets=CLOSE) if system.refine else best_factor
-    common = together(lambda f: np.array([total(_bounded(system, kind, best * f))]), 1)
+    common = best_factor(
+        lambda f: totals(_bounded(system, kind, best * f))[:, None],
+        CLOSE if system.refine else offsets,
+        system.refine,
+    )
     return _bounded(system, kind, best * common)
 
 
@@ -159,4 +152,7 @@ def _along_diagonals(system: System, densities: Densities, kinds: list[str]) -> 
             k: _bounded(system, k, densities[k] * factor ** (stuck[k] & anywhere)) for k in kinds
         }
 
-    return moved(_best_factor(lambda f: np.array([total_cost(system, moved(f))]), 1, NEAR, KINKED))
+    def totals(factors: Array) -> Array:
+        return np.array([[total_cost(system, moved(factor))] for factor in factors])
+
+    return moved(best_factor(totals, NEAR, smooth=False))

@@ -55,7 +55,7 @@ def optimise(
         return _refined(system, counts, surroundings)
     rows = drawn[0]
     among = Surroundings(surroundings.blur, sample.sampled_cells(cells, rows), rows)
-    solved, densities, spared = _refined(sample.sampled_system(system, *drawn), counts, among)
+    solved, densities, spared = _refined(system.take(*drawn), counts, among)
     held = {kind: solved.count(kind, density) for kind, density in densities.items()}
     near = sample.neighbours(cells, rows)
     whole, densities = _look_around(*sample.extended(system, near, solved, densities), surroundings)
@@ -63,7 +63,7 @@ def optimise(
     if not math.isclose(held["consolidation"], round(held["consolidation"])):
         del held["consolidation"]  # the sample held it to no count
     densities = minimise.improve(
-        whole, densities, ["consolidation"], held | dict(counts), minimise.CLOSE, rough=True
+        whole, densities, ["consolidation"], held | dict(counts), minimise.CLOSE
     )
     whole = _with_paths(whole, densities, cells)
     if solved.flown.any():
@@ -153,7 +153,7 @@ def _under_own_blur(
     for _ in range(MOST_LOOKS):
         system, before = _look_around(system, densities, surroundings)
         before = minimise.scaled_to(system, before, counts)
-        densities = minimise.improve(system, before, kinds, counts, offsets, rough=True)
+        densities = minimise.improve(system, before, kinds, counts, offsets)
         # Under one terminal, the count will be one whatever the search does.
         old, new = ([max(system.count(k, d[k]), 1) for k in kinds] for d in (before, densities))
         if offsets is minimise.NEAR and np.allclose(old, new, rtol=SAME_COUNT):

@@ -11,6 +11,7 @@ subregion's own density of terminals is that times its `share`, which is 1 unles
 """
 
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -18,7 +19,7 @@ import numpy as np
 from ..data.geo import MEAN_RADIUS
 from ..data.scenario.settings import Scenario
 from ..data.scenario.vehicles import Vehicle
-from ..data.terms import KIND_NETWORK, SIDES, Array
+from ..data.terms import KIND_NETWORK, SIDES, Array, Index
 from ..data.travel.travel import Travel
 from .empties import random_imbalance, rounded_deviation
 from .hauls import Hauls
@@ -47,6 +48,10 @@ class Diverted(NamedTuple):
     days_late: float  # parcel-days of express in all, where nothing flies
     flown: Array  # the express that does, by pair of cells
 
+    def take(self, rows: Index) -> "Diverted":
+        by_air, by_ground, trunk, haul, cost, bits = (np.take(part, rows, -1) for part in self[:6])
+        return Diverted(by_air, by_ground, trunk, haul, cost, bits, self.days_late, self.flown)
+
 
 class Waves(NamedTuple):
     """Flown express by subregion and way: through the main hub, then through a nearer one."""
@@ -56,6 +61,10 @@ class Waves(NamedTuple):
     by_road: Array  # the share for which trailers take the place of flights
     pace: float  # of trucks: hours for a unit of straight-line distance
     price: float  # a day, of the lateness or the further airports that short slack causes
+
+    def take(self, rows: Index) -> "Waves":
+        share, slack, by_road = (np.take(part, rows, -1) for part in self[:3])
+        return Waves(share, slack, by_road, self.pace, self.price)
 
 
 @dataclass(frozen=True)
@@ -90,19 +99,36 @@ class System:
     def refine(self) -> bool:
         return self.scenario.continuous.refine
 
-    @property
+    @cached_property
     def parents(self) -> list[str]:
         """The kinds in use above the consolidation terminals."""
         flies = self.express.any() and "airport" not in self.without
         sorts = (self.deferred.any() or not flies) and "breakbulk" not in self.without
         return ["airport"] * bool(flies) + ["breakbulk"] * bool(sorts)
 
-    @property
+    @cached_property
     def by_air(self) -> Array:
         """The express that goes through a hub."""
         if "airport" in self.without:
             return 0 * self.express
         return self.express if self.diverted is None else self.express * self.diverted.by_air
+
+    def take(self, rows: Index, weights: Array | float) -> "System":
+        """Some of the subregions, each standing for `weights` times its area."""
+        return replace(
+            self,
+            area=self.area[rows] * weights,
+            express=self.express.take(rows, -1),
+            deferred=self.deferred.take(rows, -1),
+            flown=self.flown.take(rows, -1),
+            fleets=tuple(fleet.take(rows) for fleet in self.fleets),
+            to_hub=self.to_hub[rows],
+            hauls=Hauls(*(part.take(rows, -1) for part in vars(self.hauls).values())),
+            share={kind: values[rows] for kind, values in self.share.items()},
+            tilt={kinds: values[rows] for kinds, values in self.tilt.items()},
+            diverted=self.diverted and self.diverted.take(rows),
+            waves=self.waves and self.waves.take(rows),
+        )
 
     def parcels(self, kind: str) -> Array:
         """Those among which a kind's terminals stand, on both sides, whichever way they go."""
@@ -298,20 +324,20 @@ def _empty_trucks(
     )
 
 
-def long_haul(system: System, kind: str, density: Array, count: float) -> Block:
-    """Aircraft and the hub, or trailers, for `count` terminals of that kind in all."""
+def long_haul(system: System, kind: str, density: Array, count: Array | float) -> Block:
+    """Aircraft and the hub, or trailers, where each subregion sees `count` such terminals."""
     return (_flights if kind == "airport" else _trailers)(system, density, count)
 
 
-def _between_centres(count: float) -> float:
+def _between_centres(count: Array | float) -> Array:
     """Distances between terminals over those between customers.
 
     Territories hold 1/count of the variance of the customers' places, and trucks cover that part.
     """
-    return float(np.sqrt(1 - 1 / max(count, 1)))
+    return np.asarray(np.sqrt(1 - 1 / np.maximum(count, 1)))
 
 
-def _flights(system: System, density: Array, count: float) -> Block:
+def _flights(system: System, density: Array, count: Array | float) -> Block:
     scenario = system.scenario
     aircraft, prices = scenario.vehicles.aircraft, scenario.terminals
     flow = system.flow("airport")
@@ -363,7 +389,7 @@ def _within(flights: Tier, spare: Array) -> Tier:
     return replace(flights, most_stops=np.clip(1 + spare / each, 1, flights.most_stops))
 
 
-def _trailers(system: System, density: Array, count: float) -> Block:
+def _trailers(system: System, density: Array, count: Array | float) -> Block:
     scenario, hauls = system.scenario, system.hauls
     trailer, prices = scenario.vehicles.trailer, scenario.terminals
     headway = scenario.service.max_headway.long_haul_ground
@@ -377,19 +403,21 @@ def _trailers(system: System, density: Array, count: float) -> Block:
         )
     if system.refine:
         # A parcel that stays at its breakbulk rides no trailer; the others go that much farther.
-        destinations = max(round(count, 9) - 1, 0)
-        leaving = np.minimum(hauls.leaving * destinations / max(count, 1), 1)
-        haul = _between_centres(count)
-        if (few := system.breakbulk_medians) is not None:
+        destinations = np.maximum(np.round(count, 9) - 1, 0)
+        if (few := system.breakbulk_medians) is None:
+            leaving = np.minimum(hauls.leaving * destinations / np.maximum(count, 1), 1)
+            haul: Array | float = _between_centres(count)
+        else:
+            leaving = np.minimum(hauls.leaving * (1 - 1 / few.count), 1)
             mean = (flow * leaving * system.area).sum() / ((flow * system.area).sum() + TINY)
             leaving, haul = np.minimum(leaving * few.leaving / (mean + TINY), 1), few.haul
         flow, reach = flow * leaving, reach * haul / np.maximum(leaving, 1e-9)
-    bands = len(flow)
+    bands, destinations = len(flow), np.broadcast_to(destinations, flow.shape).ravel()
     lanes = tier(
         trailer,
         flow=flow.ravel(),
         loads=flow.ravel() / trailer.capacity,
-        stops=np.tile(system.own("breakbulk", density) * destinations / bands, bands),
+        stops=np.tile(system.own("breakbulk", density) / bands, bands) * destinations,
         spacing=np.tile(density, bands),
         reach=reach.ravel(),
         headway=headway,

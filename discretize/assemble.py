@@ -1,6 +1,7 @@
 """From a layout to a finished network: its cost, lanes, territories and warnings."""
 
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 import geopandas as gpd
@@ -10,6 +11,7 @@ import shapely
 
 from ..continuous.design import Design
 from ..data import geo
+from ..data.cores import meanwhile
 from ..data.inputs import Inputs
 from ..data.scenario.settings import Scenario
 from ..data.shapes import snapped
@@ -32,13 +34,14 @@ LEAST_ON_TIME = 0.9  # below this share, the plan warns
 def assemble_network(inputs: Inputs, design: Design, layout: Layout) -> Network:
     scenario, zones = inputs.scenario, inputs.zones
     layout = _as_stored(layout, inputs)
+    drawing = meanwhile(partial(_shapes, layout, inputs))
     priced = price_network(layout, inputs, design.fleets, final=True)
     linehaul, vans = without_idle_waits(priced.linehaul), van_table(priced.vans)
     service = service_levels(linehaul)
     terminals = pd.concat([layout.terminals, priced.terminals], axis=1)
     terminals = pd.concat([terminals, terminal_work(terminals, vans, linehaul)], axis=1)
     counts = {kind: int((terminals["kind"] == kind).sum()) for kind in KINDS}
-    territories = draw_territories(layout, inputs.service_area, scenario.earth_radius)
+    territories, footprints, service_area = drawing.result()
     return Network(
         scenario=scenario,
         input=inputs.record,
@@ -56,10 +59,10 @@ def assemble_network(inputs: Inputs, design: Design, layout: Layout) -> Network:
         zones=zones,
         subregions=_points(design.subregions),
         terminals=_points(terminals),
-        territories=territories.set_geometry(_snapped(territories.geometry)),
+        territories=territories,
         lanes=lane_table(layout.terminals, linehaul),
         assignments=cost_to_serve(layout, zones, priced),
-        footprints=layout.footprints,
+        footprints=footprints,
         flows=inputs.flows,
         sites=inputs.sites,
         express_flows=inputs.express_flows,
@@ -68,7 +71,7 @@ def assemble_network(inputs: Inputs, design: Design, layout: Layout) -> Network:
         tours=tour_table(linehaul),
         service=service,
         _roads=inputs.roads,
-        service_area=snapped(inputs.service_area),
+        service_area=service_area,
     )
 
 
@@ -97,13 +100,17 @@ def _as_stored(layout: Layout, inputs: Inputs) -> Layout:
         geo.points_of(pieces),
         pieces["area"].to_numpy(),
     )
+    return replace(layout, terminals=terminals, assignments=pieces.assign(**legs._asdict()))
+
+
+def _shapes(
+    layout: Layout, inputs: Inputs
+) -> tuple[gpd.GeoDataFrame, gpd.GeoSeries, shapely.Geometry]:
+    """The territories, the footprints and the service area, on the grid of the plan's files."""
+    territories = draw_territories(layout, inputs.service_area, inputs.scenario.earth_radius)
     footprints = _snapped(layout.footprints).rename_axis("piece")
-    return replace(
-        layout,
-        terminals=terminals,
-        assignments=pieces.assign(**legs._asdict()),
-        footprints=footprints[~footprints.is_empty],
-    )
+    territories = territories.set_geometry(_snapped(territories.geometry))
+    return territories, footprints[~footprints.is_empty], snapped(inputs.service_area)
 
 
 def _snapped(shapes: gpd.GeoSeries) -> gpd.GeoSeries:

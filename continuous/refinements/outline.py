@@ -20,6 +20,7 @@ STEPS = 20
 
 @dataclass(frozen=True)
 class Medians:
+    count: int
     reach: float  # mean, from a parcel to its terminal
     leaving: float  # share of deferred parcels bound for another terminal
     haul: float  # distance between their terminals, over that between their customers
@@ -36,6 +37,7 @@ def medians(cells: Cells, parcels: Array, count: int, pull: float = 0.0) -> Medi
     flows = cells.deferred + 1e-12
     between = geo.distance_matrix(sites, sites, cells.radius)[np.ix_(nearest, nearest)]
     return Medians(
+        count=count,
         reach=reach,
         leaving=float(np.average(nearest[:, None] != nearest, weights=flows)),
         haul=float((flows * between).sum() / (flows * cells.distances).sum()),
@@ -48,8 +50,10 @@ def _settled(sites: Array, cells: Cells, parcels: Array, pull: float) -> tuple[A
     points, area = cells.zone_points[zones], cells.zone_area[zones]
 
     def served(sites: Array) -> tuple[Index, Array]:
-        nearest = (points @ sites.T).argmax(axis=1)
-        return nearest, geo.reach(geo.distance(points, sites[nearest], cells.radius), area)
+        cosines = points @ sites.T
+        nearest = cosines.argmax(axis=1)
+        chords = np.sqrt(np.maximum(2 - 2 * cosines[np.arange(len(points)), nearest], 0))
+        return nearest, geo.reach(geo.arc(chords, cells.radius), area)
 
     both_ways = cells.deferred + cells.deferred.T
     both_ways *= pull * weights.sum() / (both_ways.sum() + TINY)
@@ -61,8 +65,8 @@ def _settled(sites: Array, cells: Cells, parcels: Array, pull: float) -> tuple[A
             apart = geo.distance_matrix(sites, sites, cells.radius) + reach.min()
             lanes = member.T @ both_ways @ member / apart
         np.fill_diagonal(lanes, TINY)  # a site that nothing pulls stays
-        toward = lanes @ sites
-        np.add.at(toward, nearest, points * (weights / reach)[:, None])
+        pulls = [np.bincount(nearest, axis * weights / reach, len(sites)) for axis in points.T]
+        toward = lanes @ sites + np.transpose(pulls)
         sites = toward / np.linalg.norm(toward, axis=1, keepdims=True)
         nearest, reach = served(sites)
     return sites, float(np.average(reach, weights=weights))
@@ -79,10 +83,16 @@ def _sample(cells: Cells, parcels: Array) -> tuple[Index, Array]:
 
 def _best_sites(costs: Array, count: int) -> Index:
     """Add the best site one at a time, then swap each for a better until none is."""
+    highest = costs.max()
+    paid, totals = np.full(len(costs), highest), costs.sum(axis=0)
 
     def best_beside(others: list[int]) -> tuple[int, float]:
-        without = costs[:, others].min(axis=1, initial=np.inf)
-        totals = np.minimum(costs, without[:, None]).sum(axis=0)
+        """`totals` is the cost with each further site. Few cells change from call to call."""
+        now = costs[:, others].min(axis=1, initial=highest)
+        rows = np.flatnonzero(now != paid)
+        some = costs[rows]
+        totals[:] += (np.minimum(some, now[rows, None]) - np.minimum(some, paid[rows, None])).sum(0)
+        paid[:] = now
         return int(totals.argmin()), float(totals.min())
 
     sites: list[int] = []

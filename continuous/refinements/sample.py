@@ -10,7 +10,7 @@ import numpy as np
 from scipy.spatial import KDTree
 
 from ...data.terms import Array, Index
-from ..hauls import Cells, Hauls
+from ..hauls import Cells
 from ..system import Densities, System
 
 LEAST, ONE_IN = 900, 16  # zones in a sample
@@ -30,19 +30,6 @@ def draw_sample(system: System, cells: Cells) -> tuple[Index, Array] | None:
         order[np.searchsorted(np.cumsum(chance[order]), np.arange(count) + 0.5)], return_counts=True
     )
     return rows, hits / chance[rows]
-
-
-def sampled_system(system: System, rows: Index, weights: Array) -> System:
-    return replace(
-        system,
-        area=system.area[rows] * weights,
-        express=system.express[:, rows],
-        deferred=system.deferred[:, rows],
-        flown=system.flown[:, rows],
-        fleets=tuple(fleet.take(rows) for fleet in system.fleets),
-        to_hub=system.to_hub[rows],
-        hauls=Hauls(*(part[:, rows] for part in vars(system.hauls).values())),
-    )
 
 
 def sampled_cells(cells: Cells, rows: Index) -> Cells:

@@ -9,10 +9,14 @@ On an even spread this gives back the density. In a village of n customers it gi
 about 1/n of the way to the next village.
 """
 
+from math import sqrt
+
 import numpy as np
 from scipy.spatial import KDTree
 
 from ...data import geo
+from ...data.compiled import compiled
+from ...data.cores import on_cores, slices
 from ...data.remembered import remembered
 from ...data.terms import Array, Index, Mask
 
@@ -20,7 +24,7 @@ LOCALITY = 0.25  # γ, from tools/calibrate_vans.py
 NEIGHBOURS = 12
 RINGS = 6  # radii at which C is worked out
 PROBES = (2, 24, 120_000)  # places tried in a zone: least, most, and the aim for all zones
-BLOCK = 2048  # probes at a time, so that the work stays in the cache
+BLOCK = 4096  # probes at a time, so that the work stays in the cache
 SPIRAL = np.array([0.7548776662466927, 0.5698402909980532])  # steps that fill a square evenly
 
 
@@ -40,18 +44,23 @@ def met_density(
     globe = float(np.linalg.norm(centres[0]))
     probes = globe * in_discs(centres[zone] / globe, areas[zone], inside, rank * SPIRAL[1], globe)
     tree, radii = KDTree(centres), np.sqrt(areas / np.pi)
-    gaps = np.empty((len(zone), len(customers)))
-    for first in range(0, len(zone), BLOCK):
-        rows = slice(first, first + BLOCK)
+    by_zone = np.ascontiguousarray(customers.T, float)
+
+    def gaps_of(rows: slice) -> Array:
         apart, near = _neighbours(tree, probes[rows])
-        own = zone[rows]
+        own, found = zone[rows], np.empty((len(apart), len(customers)))
         stop_gap = radii[own] / np.sqrt(1 + customers[:, own].max(axis=0))
         nearest = np.minimum(1.5 * stop_gap, radii[own] / 2)
         farthest = np.maximum(0.75 * apart[:, -1], radii[own])  # unlisted zones lie beyond
         farthest = np.maximum(farthest, (radii[near] - apart).max(axis=1))  # a disc around a speck
-        rings = np.geomspace(nearest, farthest, RINGS, axis=-1)
-        counts = _within(rings, own, inside[rows], near, apart, radii, tiled, customers)
-        gaps[rows] = _gap(rings[..., None], locality * counts) * np.sqrt(locality)
+        rings = np.ascontiguousarray(np.geomspace(nearest, farthest, RINGS, axis=-1))
+        counts = np.zeros((*rings.shape, len(customers)))
+        off_centre = np.sqrt(inside[rows]) * radii[own]
+        _count_within(rings, own, off_centre, tiled[own], near, apart, radii, by_zone, counts)
+        _integrate(rings, locality * counts, found)
+        return np.asarray(found * np.sqrt(locality))
+
+    gaps = np.concatenate(on_cores(gaps_of, slices(len(zone), BLOCK)))
     return np.asarray(1 / (np.pi * gaps.reshape(len(areas), each, -1).mean(axis=1).T ** 2))
 
 
@@ -67,48 +76,62 @@ def in_discs(centres: Array, areas: Array, inside: Array, turn: Array, radius: f
 
 def _neighbours(tree: KDTree, places: Array) -> tuple[Array, Index]:
     """The distances and rows of the zones nearest to each place."""
-    apart, near = tree.query(places, list(range(1, min(NEIGHBOURS, tree.n) + 1)), workers=-1)
+    apart, near = tree.query(places, list(range(1, min(NEIGHBOURS, tree.n) + 1)))
     return np.asarray(apart), np.asarray(near)
 
 
-def _within(
+@compiled(error_model="numpy")
+def _count_within(
     rings: Array,
     own: Index,
-    inside: Array,
+    off_centre: Array,
+    tiled: Mask,
     near: Index,
     apart: Array,
     radii: Array,
-    tiled: Mask,
     customers: Array,
-) -> Array:
-    """C, by probe, ring and row of customers."""
-    radius = radii[own, None]
-    mine = _covered(rings, radius, np.sqrt(inside[:, None]) * radius)
-    others = _covered(rings[..., None], radii[near][:, None], apart[:, None])
-    others *= (near != own[:, None])[:, None]
-    # A polygon's neighbours fill just the part of the ring that it leaves.
-    rows = np.flatnonzero(tiled[own])
-    others[rows] += 1e-9
-    room = np.maximum(rings[rows] ** 2 - mine[rows] * radius[rows] ** 2, 0)
-    others[rows] *= room[..., None] / (others[rows] @ radii[near[rows], None] ** 2)
-    return np.asarray(mine[..., None] * customers.T[own, None] + others @ customers.T[near])
+    counts: Array,
+) -> None:
+    """Add C to `counts`, by probe, ring and column of customers."""
+    for probe in range(len(rings)):
+        zone = own[probe]
+        for step in range(RINGS):
+            ring, filled = rings[probe, step], 0.0
+            for rank in range(near.shape[1]):
+                other = near[probe, rank]
+                share = _covered(ring, radii[other], apart[probe, rank]) if other != zone else 0.0
+                share += 1e-9 if tiled[probe] else 0.0
+                filled += share * radii[other] ** 2
+                for column in range(customers.shape[1] if share else 0):
+                    counts[probe, step, column] += share * customers[other, column]
+            mine, scale = _covered(ring, radii[zone], off_centre[probe]), 1.0
+            if tiled[probe]:  # a polygon's neighbours fill just the part of the ring that it leaves
+                scale = max(ring**2 - mine * radii[zone] ** 2, 0.0) / filled
+            for column in range(customers.shape[1]):
+                others = scale * counts[probe, step, column]
+                counts[probe, step, column] = others + mine * customers[zone, column]
 
 
-def _covered(ring: Array, radius: Array, apart: Array) -> Array:
+@compiled(inner=True, error_model="numpy")
+def _covered(ring: float, radius: float, apart: float) -> float:
     """The share of a disc inside a ring. A ramp stands for the lens, and has the same integral."""
-    larger = np.maximum(ring, radius) ** 2
+    larger = max(ring, radius) ** 2
     ramp = 0.5 + (larger - apart**2) / (2 * (larger - (ring - radius) ** 2))
-    return np.asarray(np.clip(ramp, 0, 1) * (ring**2 / larger))
+    return min(ramp, 1.0) * ring**2 / larger if ramp > 0 else 0.0
 
 
-def _gap(rings: Array, counts: Array) -> Array:
+@compiled(error_model="numpy")
+def _integrate(rings: Array, counts: Array, gaps: Array) -> None:
     """The integral, with C linear in b² between rings and in proportion to it beyond the last."""
-    b = np.pad(rings, ((0, 0), (1, 0), (0, 0)))
-    u = np.sqrt(1 + np.pad(counts, ((0, 0), (1, 0), (0, 0))))
-    b1, b2, u1, u2 = b[:, :-1], b[:, 1:], u[:, :-1], u[:, 1:]
-    within = ((b2**2 - b1**2) / (u1 * u2 * (b2 * u1 + b1 * u2))).sum(axis=1)
-    root = np.sqrt(counts[:, -1] + 1e-30)
-    return np.asarray(within + b[:, -1] / (root * u[:, -1] * (u[:, -1] + root)))
+    for probe in range(len(gaps)):
+        for column in range(gaps.shape[1]):
+            total, b1, u1 = 0.0, 0.0, 1.0
+            for step in range(RINGS):
+                b2, u2 = rings[probe, step], sqrt(1 + counts[probe, step, column])
+                total += (b2**2 - b1**2) / (u1 * u2 * (b2 * u1 + b1 * u2))
+                b1, u1 = b2, u2
+            root = sqrt(counts[probe, RINGS - 1, column] + 1e-30)
+            gaps[probe, column] = total + b1 / (root * u1 * (u1 + root))
 
 
 def pooled(centres: Array, net: Array, customers: Array, pool: float) -> tuple[Array, Array]:

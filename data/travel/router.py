@@ -1,6 +1,9 @@
 """Routes between any places over one road graph, in kilometres and for no vehicle in particular."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
 from functools import cache
+from itertools import pairwise
 from threading import Lock
 from typing import NamedTuple
 
@@ -9,12 +12,13 @@ import pandas as pd
 
 from .. import geo
 from ..bundled import TABLES
+from ..cores import cores, on_cores
 from ..scenario.settings import EARTH_RADIUS_KM
 from ..terms import Array, Index, Mask
 from . import graph as arcs
 from .graph import LOW_BITS, MICRO, SHIFT, Graph, Whole, read_graph
 from .memory import Memory
-from .search import Access, scratch, search, trace
+from .search import Access, Scratch, scratch, search, trace
 from .snapping import link_tree, nearest_links
 from .water import BRIDGED_KM, widest_water
 
@@ -26,6 +30,8 @@ UNMAPPED_KM = 100.0  # a track is no road: it counts as one that lies this far o
 WATER_SHARE = 0.05  # of a long journey: narrower water is skirted at no great cost
 MOST_RECALLED = 50_000  # journeys in one question: more would push the others from memory
 REMEMBERED = range(1_000, 1_500_000)  # places: fewer are snapped faster than they are filed
+SNAPPED_AT_ONCE = 10_000
+SHARED = 2_000  # journeys in one question, from which on several cores pay
 
 
 class Trust(NamedTuple):
@@ -146,7 +152,8 @@ class Router:
         self._first = np.append(0, np.cumsum(leaving)).astype(np.int32)
         self.links = np.flatnonzero(graph.kind <= arcs.TRACK)
         self._tree = link_tree(self.points, graph.low[self.links], graph.high[self.links])
-        self._notes, self._busy = (scratch(len(graph.lat)), scratch(len(graph.lat))), Lock()
+        self._spare_notes: list[tuple[Scratch, Scratch]] = []
+        self._filing = Lock()
         self._memories = {thin: Memory(len(Routes._fields)) for thin in (False, True)}
         self._known = pd.Index([], dtype=np.int64), self._snap(np.zeros(0, np.int64))
 
@@ -184,7 +191,9 @@ class Router:
         pairs = Journeys.of((rows, starts), (columns, ends))
         few, many = sorted([len(starts.link), len(ends.link)])
         limit = _likely(pairs.straight_km.max(initial=0, keepdims=True))
-        found = self._search(pairs, np.array([[0, few, 0, many, *limit]]), np.arange(many))
+        edges = np.linspace(0, few, 1 + (cores() if few * many > SHARED else 1)).astype(np.int64)
+        blocks = np.array([[first, stop, 0, many, *limit] for first, stop in pairwise(edges)])
+        found = self._search(pairs, blocks, np.arange(many))
         cells = rows * many + columns if pairs.forward else columns * many + rows
         return self._routes(pairs, found.take(cells, axis=1), limit, thin)
 
@@ -193,23 +202,25 @@ class Router:
         pairs = Journeys.of(self.places(origins), self.places(destinations))
         rows = np.stack([pairs.rows, pairs.columns, _likely(pairs.straight_km)], axis=1)
         sides = pairs.starts.access, pairs.ends.access
-        with self._busy:
-            return Steps(*trace(self.graph, self._first, *sides, rows, self._notes))
+        with self._notes() as notes:
+            return Steps(*trace(self.graph, self._first, *sides, rows, notes))
 
     def places(self, keys: Whole) -> tuple[Index, Snapped]:
         """The distinct places among some keys, and the row of each key."""
         rows, distinct = pd.factorize(keys)
         if len(distinct) < REMEMBERED.start:
             return rows, self._snap(distinct)
-        index, known = self._known
-        if len(index) > REMEMBERED.stop:
-            index, known = index[:0], self._snap(distinct[:0])
-        at = index.get_indexer(distinct)
-        if len(new := distinct[at < 0]):
-            at[at < 0] = len(index) + np.arange(len(new))
-            parts = [known, *map(self._snap, np.array_split(new, len(new) // 50_000 + 1))]
-            known = Snapped(*(np.concatenate(columns) for columns in zip(*parts, strict=True)))
-            self._known = index.append(pd.Index(new)), known
+        with self._filing:
+            index, known = self._known
+            if len(index) > REMEMBERED.stop:
+                index, known = index[:0], self._snap(distinct[:0])
+            at = index.get_indexer(distinct)
+            if len(new := distinct[at < 0]):
+                at[at < 0] = len(index) + np.arange(len(new))
+                batches = np.array_split(new, len(new) // SNAPPED_AT_ONCE + 1)
+                parts = [known, *on_cores(self._snap, batches)]
+                known = Snapped(*(np.concatenate(columns) for columns in zip(*parts, strict=True)))
+                self._known = index.append(pd.Index(new)), known
         return rows, Snapped._make(column.take(at, axis=0) for column in known)
 
     def feet(self, link: arcs.Numbers | Index, share: Array) -> Array:
@@ -276,8 +287,23 @@ class Router:
     def _search(self, pairs: Journeys, blocks: Whole, targets: Index) -> Whole:
         sides = pairs.starts.access, pairs.ends.access
         (one, other), way = (sides, arcs.UP) if pairs.forward else (sides[::-1], arcs.DOWN)
-        with self._busy:
-            return search(self.graph, self._first, one, other, blocks, targets, way, self._notes)
+
+        def found(some: Whole) -> Whole:
+            with self._notes() as notes:
+                return search(self.graph, self._first, one, other, some, targets, way, notes)
+
+        parts = min(4 * cores(), len(blocks)) if len(pairs.rows) > SHARED else 1
+        return np.hstack(on_cores(found, np.array_split(blocks, parts or 1)))
+
+    @contextmanager
+    def _notes(self) -> Iterator[tuple[Scratch, Scratch]]:
+        """Room for one search, which no other thread is using."""
+        try:
+            notes = self._spare_notes.pop()
+        except IndexError:
+            notes = scratch(len(self.graph.lat)), scratch(len(self.graph.lat))
+        yield notes
+        self._spare_notes.append(notes)
 
     def _routes(self, pairs: Journeys, found: Whole, limits: Whole, thin: bool) -> Routes:
         if len(unsure := np.flatnonzero(found[0] > limits)):

@@ -11,6 +11,7 @@ import numpy as np
 import pandas as pd
 
 from .. import geo
+from ..cores import slices
 from ..scenario.settings import Scenario
 from ..terms import Array, Mask
 from . import drawing
@@ -50,20 +51,26 @@ class Travel:
 
     def matrix(self, origins: Array, destinations: Array, vehicle: str) -> Legs:
         """From every origin (rows) to every destination."""
-        if (survey := self._survey(vehicle)) is None:
-            straight = geo.distance_matrix(origins, destinations, self.scenario.earth_radius)
-            legs = self.typical(straight, vehicle)
-        else:
+        return self.matrices(origins, destinations, [vehicle])[vehicle]
+
+    def matrices(self, origins: Array, destinations: Array, vehicles: list[str]) -> dict[str, Legs]:
+        """`matrix` for several vehicles, which share one search of the roads."""
+        shape, survey = (3, len(origins), len(destinations)), self.roads.survey
+        found = {name: np.empty(shape) for name in vehicles if self._survey(name) is not None}
+        if found and survey is not None and len(destinations):
             starts, ends = place_keys(origins), place_keys(destinations)
-            figures = np.empty((3, len(starts), len(ends)))
-            rows = max(BATCH // max(len(ends), 1), 1)
-            for at in range(0, len(starts) if len(ends) else 0, rows):
-                routes = self.roads.router.matrix(starts[at : at + rows], ends, survey.thin)
-                figures[:, at : at + rows] = np.reshape(
-                    self._legs(routes, vehicle), (3, -1, len(ends))
-                )
-            legs = Legs(*figures)
-        return self._with_table(legs, origins[:, None], destinations[None], vehicle)
+            for rows in slices(len(starts), max(BATCH // len(ends), 1)):
+                routes = self.roads.router.matrix(starts[rows], ends, survey.thin)
+                for name, figures in found.items():
+                    figures[:, rows] = np.reshape(self._legs(routes, name), (3, -1, len(ends)))
+        legs = {name: Legs(*figures) for name, figures in found.items()}
+        if unmapped := [name for name in vehicles if name not in found]:
+            straight = geo.distance_matrix(origins, destinations, self.scenario.earth_radius)
+            legs |= {name: self.typical(straight, name) for name in unmapped}
+        return {
+            name: self._with_table(one, origins[:, None], destinations[None], name)
+            for name, one in legs.items()
+        }
 
     def to_customers(self, depots: Array, centres: Array, area: Array) -> Legs:
         """A van's mean way from each depot to the customers of the piece in the same row."""
@@ -133,8 +140,7 @@ class Travel:
         starts, ends = (key.ravel() for key in keys)
         areas = None if area is None else np.broadcast_to(area, keys[0].shape).ravel()
         figures = np.empty((3, len(starts)))
-        for at in range(0, len(starts), BATCH):
-            rows = slice(at, at + BATCH)
+        for rows in slices(len(starts), BATCH):
             routes = self.roads.router.between(starts[rows], ends[rows], survey.thin)
             figures[:, rows] = self._legs(routes, vehicle, None if areas is None else areas[rows])
         return Legs(*figures.reshape(3, *keys[0].shape))

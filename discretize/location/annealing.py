@@ -1,12 +1,11 @@
 """Better sites for a `Choice`, by simulated annealing that stops on the sweeps made."""
 
-import os
-from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy.spatial import cKDTree
 
+from ...data.cores import on_cores
 from ...data.terms import Array, Index
 from . import swaps
 from .ball_tree import compact_order, make_blocks
@@ -17,7 +16,6 @@ DESCENT_SWEEPS = 30  # at most; a descent ends with the first sweep that changes
 GROUPS_PER_SITE, FEWEST_GROUPS = 20, 500  # of neighbouring clients, which are annealed as one
 NEIGHBOURS, FEWEST_NEIGHBOURS = 16, 600  # candidates tried after that: for each site, and in all
 REGION_SITES = 400  # most open sites in a region that is searched on its own
-MOST_THREADS = 8
 PENALTY = 1e3  # for a client beyond the limit, in mean costs of a site with its clients
 COOLING = 12  # first heat over last
 
@@ -101,9 +99,8 @@ def _by_regions(choice: Choice, start: Index, effort: Annealing, listed: int, tu
         return rows[_coarse_to_fine(part, own, effort, int((rows < listed).sum()))]
 
     count = region.max() + 1
-    with ThreadPoolExecutor(min(os.cpu_count() or 1, MOST_THREADS)) as pool:
-        found = pool.map(search, members(of_client, count), members(of_site, count))
-        return np.sort(np.concatenate(list(found)))
+    found = on_cores(search, members(of_client, count), members(of_site, count))
+    return np.sort(np.concatenate(found))
 
 
 def _coarse_to_fine(choice: Choice, start: Index, effort: Annealing, listed: int) -> Index:

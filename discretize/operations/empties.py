@@ -62,9 +62,7 @@ def _fleet_moves(
     spare, short = np.flatnonzero(surplus > NOTHING), np.flatnonzero(surplus < -NOTHING)
 
     def weighed(sources: Index, targets: Index) -> tuple[Array, Array]:
-        legs = np.array(
-            stations.travel.matrix(stations.points[sources], stations.points[targets], name)
-        )
+        legs = np.array(stations.matrix(sources, targets, name))
         others = np.where(np.isfinite(legs[1]), legs[1], 0) * vehicle.cost_per_hour + legs[2]
         return legs, legs[0] + others / (vehicle.cost_per_distance or 1e-9)
 

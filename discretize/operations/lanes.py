@@ -23,7 +23,6 @@ VEHICLES = {
 }
 TIERS = tuple(VEHICLES)
 ACCESS_AIR, ACCESS_GROUND, FLIGHT, TRAILER = range(len(TIERS))
-MATRIX_PAYS = 8  # lanes a terminal beyond which asking for all pairs at once is quicker
 
 Trucked = frozenset[tuple[int, int]]
 """The lanes to or from a hub, as source and target, on which trailers take the aircraft's place."""
@@ -133,7 +132,7 @@ def lanes_between(
     direct = np.zeros((3, len(source)))
     for number, vehicle in enumerate(VEHICLES.values()):
         if len(rows := np.flatnonzero(tier == number)):
-            direct[:, rows] = _journeys(stations, source[rows], target[rows], vehicle)
+            direct[:, rows] = stations.between(source[rows], target[rows], vehicle)
     return Lanes(stations, source, target, pool, tier, Legs(*direct))
 
 
@@ -146,12 +145,3 @@ def along(legs: Index, amounts: Array) -> Array:
     """An amount of each lane, summed along each path."""
     padded = np.append(amounts, 0.0)
     return np.asarray(sum(padded[leg] for leg in legs.T))
-
-
-def _journeys(stations: Stations, source: Index, target: Index, vehicle: str) -> Legs:
-    points, travel = stations.points, stations.travel
-    (row, starts), (column, ends) = pd.factorize(source), pd.factorize(target)
-    if len(source) <= MATRIX_PAYS * max(len(starts), len(ends)):
-        return travel.between(points[source], points[target], vehicle)
-    matrix = travel.matrix(points[starts], points[ends], vehicle)
-    return Legs(*(values[row, column] for values in matrix))

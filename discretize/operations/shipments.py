@@ -179,13 +179,13 @@ def _legs(lanes: Lanes, rows: Index, places: Index, inward: bool, rules: TourRul
     stations, vehicle = lanes.stations, VEHICLES[TIERS[lanes.tier[rows[0]]]]
     matrices = np.zeros((3, len(places), len(places)))
     if len(rows) > 1:
-        points = stations.points[places[1:]]
-        if (key := (vehicle, places[1:].tobytes())) not in rules.matrices:
-            rules.matrices[key] = stations.travel.matrix(points, points, vehicle)
+        stops = places[1:]
+        if (key := (vehicle, stops.tobytes())) not in rules.matrices:
+            rules.matrices[key] = stations.matrix(stops, stops, vehicle)
         matrices[:, 1:, 1:] = [one.T if inward else one for one in rules.matrices[key]]
         if vehicle == "aircraft":
-            matrices[:2, 1:, 1:][
-                :, geo.distance_matrix(points, points, 1.0) < rules.shortest_flight
-            ] = np.inf
+            points = stations.points[stops]
+            too_short = geo.distance_matrix(points, points, 1.0) < rules.shortest_flight
+            matrices[:2, 1:, 1:][:, too_short] = np.inf
     matrices[:, 0, 1:] = [values[rows] for values in lanes.direct]
     return Legs(*matrices)

@@ -7,6 +7,7 @@ from functools import cached_property
 import pandas as pd
 
 from ...continuous.vans import Fleet
+from ...data.cores import meanwhile
 from ...data.errors import InputError
 from ...data.inputs import Inputs
 from ...data.terms import with_total
@@ -69,10 +70,12 @@ def price_network(
         priced = [add_up(layout.terminals, vans, option) for option in options]
         return min(priced, key=lambda option: option.objective)
 
-    best = cheapest(shortcuts)
-    if shortcuts and final:
-        with suppress(InputError):  # there may be no hierarchy
-            best = min(best, cheapest(False), key=lambda option: option.objective)
+    if not (shortcuts and final):
+        return cheapest(shortcuts)
+    hierarchy = meanwhile(lambda: cheapest(False))
+    best = cheapest(True)
+    with suppress(InputError):  # there may be no hierarchy
+        best = min(best, hierarchy.result(), key=lambda option: option.objective)
     return best
 
 

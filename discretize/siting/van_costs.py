@@ -6,6 +6,7 @@ import numpy as np
 
 from ...continuous.vans import Fleet, usual_way, van_cost
 from ...data import geo
+from ...data.cores import on_cores, slices
 from ...data.scenario.settings import Scenario
 from ...data.terms import Array, Index
 from ...data.travel.travel import Legs, Travel
@@ -13,7 +14,7 @@ from ..location.choice import stretch_ends
 from ..pricing.vans import FLEET_NETWORKS
 
 STRETCHES = 40  # straight lines that stand for one piece's van cost
-BLOCK = 256  # pieces tabulated at a time, so that the work stays in the cache
+BLOCK = 1024  # pieces tabulated at a time, so that the work stays in the cache
 SAMPLES = (1e-4, 1 / 3, 2 / 3)  # of the way along a stretch, where a line must keep below the cost
 MARGIN = 1e-4  # of the cost
 
@@ -57,9 +58,8 @@ class VanCost:
         gives up a `MARGIN` for what the curve does between them.
         """
         ends, least = stretch_ends(scale, stretches)[:, None], geo.reach(np.zeros(1), self.area)
-        lines = np.empty((len(self.zone), stretches, 2))
-        for first in range(0, len(self.zone), BLOCK):
-            rows = slice(first, first + BLOCK)
+
+        def lines_of(rows: slice) -> Array:
             knots = np.maximum(ends, least[rows])
             cost, width = self.at(knots, rows), np.diff(knots, axis=0)
             rise = np.diff(cost, axis=0)
@@ -68,8 +68,9 @@ class VanCost:
                 rise = np.minimum(rise, (along - cost[:-1]) / part)
             slope = np.maximum(rise, 0) / np.maximum(width, 1e-300)
             start = cost[:-1] - cost[0] + (np.minimum(rise, 0) - MARGIN * cost[:-1]) * below
-            lines[rows] = np.stack([start - slope * knots[:-1], slope]).T
-        return lines
+            return np.stack([start - slope * knots[:-1], slope]).T
+
+        return np.ascontiguousarray(np.vstack(on_cores(lines_of, slices(len(self.zone), BLOCK))))
 
 
 def room_held(parcels: Array, scenario: Scenario) -> Array:

@@ -176,5 +176,8 @@ def main() -> None:
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     gc.set_threshold(100_000)  # imports make many objects and little garbage
     signal.signal(signal.SIGTERM, lambda number, _: sys.exit(128 + number))  # so that we tidy up
-    with guarded_streams():
-        app(prog_name="parcelnet")
+    try:
+        with guarded_streams():
+            app(prog_name="parcelnet")
+    finally:
+        gc.freeze()  # or Python would look through every object for garbage as it ends

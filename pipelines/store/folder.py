@@ -2,7 +2,6 @@
 
 import json
 from collections.abc import Iterator
-from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
 from dataclasses import asdict
 from pathlib import Path
@@ -12,6 +11,7 @@ import numpy as np
 import pandas as pd
 from shapely.errors import ShapelyError
 
+from ...data.cores import on_cores
 from ...data.errors import InputError
 from ...data.scenario.settings import Scenario
 from ...data.terms import COMPONENTS, KINDS
@@ -29,7 +29,6 @@ from .tables import LAYERS, OPTIONAL, SHEETS, file_name, shortened, stored_table
 
 FORMAT_VERSION = 2
 FINDINGS = ("service", "unserved", "appraisal")
-THREADS = 2  # Arrow works without Python's lock
 
 
 def write_network(network: Network, folder: Path) -> None:
@@ -40,8 +39,7 @@ def write_network(network: Network, folder: Path) -> None:
         writer = write_csv if name in SHEETS else write_geojson
         writer(shortened(tables[name], name), folder / file_name(name))
 
-    with ThreadPoolExecutor(THREADS) as pool:
-        list(pool.map(write, tables))
+    on_cores(write, tables)
     save_roads(travel_of(network).roads, folder)
     rows = {file_name(name): len(table) for name, table in tables.items() if name in SHEETS}
     files = {path.name: describe_file(path, rows.get(path.name)) for path in folder.iterdir()}
@@ -103,9 +101,8 @@ def read_network(folder: Path, to_audit: bool = False) -> Network:
     absent = {name for name in OPTIONAL if file_name(name) not in present}
     absent |= set(migration.NEW_TABLES if version == 1 else ())
     names = [name for name in (*LAYERS, *SHEETS) if name not in absent]
-    with ThreadPoolExecutor(THREADS) as pool:
-        read = pool.map(lambda name: _read_table(folder, name, scenario), names)
-        tables = dict(zip(names, read, strict=True))
+    read = on_cores(lambda name: _read_table(folder, name, scenario), names)
+    tables = dict(zip(names, read, strict=True))
     require_ids_as_written(folder, tables)
     for name in ("subregions", "terminals"):
         with _reading(folder / f"{name}.geojson"):

@@ -1,0 +1,43 @@
+"""Work shared among threads, where numpy, GEOS or compiled code lets go of Python's lock.
+
+How the work is cut never depends on the number of cores, unless any cut gives the same answer.
+"""
+
+import os
+from collections.abc import Callable, Iterable
+from concurrent.futures import Future, ThreadPoolExecutor
+from typing import Any, TypeVar
+
+MOST_THREADS = 8
+
+Result = TypeVar("Result")
+
+
+def cores() -> int:
+    usable = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
+    return min(usable or 1, MOST_THREADS)
+
+
+def on_cores(function: Callable[..., Result], *arguments: Iterable[Any]) -> list[Result]:
+    """As `map`, with several calls under way at once."""
+    calls = list(zip(*arguments, strict=True))
+    if (threads := min(cores(), len(calls))) < 2:
+        return [function(*call) for call in calls]
+    pool = ThreadPoolExecutor(threads)
+    try:
+        return list(pool.map(lambda call: function(*call), calls))
+    finally:
+        pool.shutdown(cancel_futures=True)  # so that Ctrl-C does not wait for the rest
+
+
+def meanwhile(function: Callable[[], Result]) -> Future[Result]:
+    """Start the work now, to ask for its result later."""
+    pool = ThreadPoolExecutor(1)
+    try:
+        return pool.submit(function)
+    finally:
+        pool.shutdown(wait=False)
+
+
+def slices(size: int, each: int) -> list[slice]:
+    return [slice(first, first + each) for first in range(0, size, each)]
