@@ -52,6 +52,11 @@ class Cells:
     def utc_offset(self) -> Array:
         return utc_offsets(*geo.lat_lon(self.points))
 
+    @cached_property
+    def by_distance(self) -> Index:
+        """For each cell, all the cells from the nearest to the farthest."""
+        return np.argsort(self.distances, axis=1, kind="stable")
+
     def mean_distance(self) -> Array:
         """For each zone, the mean distance that its deferred parcels go."""
         flows = self.deferred + 1e-12
@@ -63,7 +68,7 @@ class Cells:
             return Hauls.at(self.mean_distance())
         flows = self.deferred + 1e-12
         attraction = flows.sum(axis=0) / flows.sum()
-        order = np.argsort(self.distances, axis=1, kind="stable")
+        order = self.by_distance
         nearer = np.cumsum(attraction[order], axis=1) - attraction[order] / 2
         band = np.empty_like(order)
         np.put_along_axis(band, order, (nearer * BANDS).astype(np.intp), axis=1)

@@ -24,18 +24,21 @@ from .operations.linehaul import Linehaul, without_idle_waits
 from .operations.service import service_levels, terminal_times
 from .operations.tables import lane_table, path_table, tour_table
 from .pricing.cost_to_serve import cost_to_serve
-from .pricing.costing import price_network
+from .pricing.costing import Priced, price_network
 from .pricing.vans import van_table, van_warnings
 from .territories import draw_territories
 
 LEAST_ON_TIME = 0.9  # below this share, the plan warns
 
 
-def assemble_network(inputs: Inputs, design: Design, layout: Layout) -> Network:
+def assemble_network(
+    inputs: Inputs, design: Design, layout: Layout, priced: Priced | None = None
+) -> Network:
+    """`priced` is the layout's final pricing, if the caller has it."""
     scenario, zones = inputs.scenario, inputs.zones
     layout = _as_stored(layout, inputs)
     drawing = meanwhile(partial(_shapes, layout, inputs))
-    priced = price_network(layout, inputs, design.fleets, final=True)
+    priced = priced or price_network(layout, inputs, design.fleets, final=True)
     linehaul, vans = without_idle_waits(priced.linehaul), van_table(priced.vans)
     service = service_levels(linehaul)
     terminals = pd.concat([layout.terminals, priced.terminals], axis=1)

@@ -40,7 +40,7 @@ def plan_inputs(inputs: Inputs, progress: Progress = no_progress) -> Plan:
     progress("Pricing the network", 0, 1)
     if decided.unserved:  # all three costs are of the demand that is served
         design = solve_densities(decided.inputs)
-    network = assemble_network(decided.inputs, design, decided.layout)
+    network = assemble_network(decided.inputs, design, decided.layout, decided.priced)
     shortfall = unserved_sentence(decided.unserved, inputs.scenario)
     return as_plan(
         replace(

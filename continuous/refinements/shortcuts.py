@@ -80,7 +80,7 @@ class Pairs:
         )
         hours = (
             way.hours
-            + way.hours // rules.driving_hours * rules.rest_hours
+            + np.floor(way.hours / rules.driving_hours) * rules.rest_hours
             + trailer.stop_minutes / 60
         )
         return driving_cost(trailer, way._replace(hours=hours)) + trailer.cost_per_stop, hours
@@ -100,6 +100,8 @@ class Pairs:
         rules, offset = self.system.scenario.timetable, self.cells.utc_offset
         allowed = 24 * rules.express_days + hour_of_day(rules.due) - hour_of_day(rules.ready)
         over = hours - (allowed + offset[:, None] - offset)
+        if (over + SPREAD[-1] * deviation).max() <= 0:
+            return np.zeros_like(over)
         days = [np.ceil(np.maximum(over + step * deviation, 0) / 24) for step in SPREAD]
         return np.asarray(np.tensordot(WEIGHTS, days, 1))
 
@@ -254,7 +256,7 @@ def _usual(pairs: Pairs, kind: str) -> Usual:
         size[:] = everything.sum()
     delivered, picked_up = everything.sum(axis=0) + TINY, everything.sum(axis=1) + TINY
     # A terminal's territory is taken to hold the nearest deliveries.
-    order = np.argsort(cells.distances, axis=1, kind="stable")
+    order = cells.by_distance
     nearer = np.empty_like(cells.distances)
     np.put_along_axis(nearer, order, np.cumsum(delivered[order], axis=1) - delivered[order], axis=1)
     together = np.clip((size[0][:, None] - nearer) / delivered, 0, 1)

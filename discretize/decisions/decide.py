@@ -11,6 +11,7 @@ from ...data.inputs import Inputs
 from ...data.terms import Progress, no_progress
 from ...data.wording import counted
 from ..layout import Layout
+from ..pricing.costing import Priced
 from ..siting.instance import Instance
 from ..siting.placement import place_on
 from .appraisal import appraise
@@ -31,6 +32,7 @@ class Decided:
     unserved: dict[str, Any] = field(default_factory=dict)
     changes: pd.DataFrame = field(default_factory=pd.DataFrame)
     appraisal: dict[str, Any] = field(default_factory=dict)
+    priced: Priced | None = None  # the layout's final pricing, if that was made on the way
 
 
 def decide(instance: Instance, progress: Progress = no_progress) -> Decided:
@@ -119,6 +121,8 @@ class Review:
             sites = renumbered(self.instance, sites)
             operation = operate(self.instance, sites)
         decided = Decided(operation.inputs, operation.layout, operation.unserved)
+        if operation is self.free_operation and self.instance.is_settled:
+            decided = replace(decided, priced=operation.priced)
         if not options.today:
             return decided
         changes = change_table(options, opened, worths(self.pricer, opened))
@@ -148,10 +152,12 @@ class Review:
 
     def _better_than_afresh(self, free: Layout) -> Operation | None:
         """The search's own layout of its sites, unless pricing them afresh does better."""
-        own, afresh = priced_layout(self.instance, free), self.pricer.price(self.free)
-        worse = (own.stranded, own.price.objective) > (afresh.stranded, afresh.objective)
-        if worse and not afresh.reason:
-            return None
+        own = priced_layout(self.instance, free, final=self.instance.is_settled)
+        if not self.instance.is_settled:
+            afresh = self.pricer.price(self.free)
+            worse = (own.stranded, own.price.objective) > (afresh.stranded, afresh.objective)
+            if worse and not afresh.reason:
+                return None
         self.pricer.known[self.free] = own.price
         return own
 

@@ -110,24 +110,25 @@ class Estimator:
         )
         return estimate.cost + self.shortage * estimate.short + missed
 
-    def by_road(self, opened: OpenSites, toggled: frozenset[str]) -> float:
-        """What `score` misses by not taking the vans' true cost, for the pieces that change hands.
-
-        It takes road searches, so it is kept for the figures that are shown.
-        """
-        missed = 0.0
-        for role in sorted({self.role[site] for site in toggled}):
+    def by_road(self, opened: OpenSites, changes: list[frozenset[str]]) -> Array:
+        """For each change: what `score` misses by not taking the vans' true cost, for the pieces
+        that change hands. It takes road searches, so it is kept for the figures that are shown."""
+        missed = np.zeros(len(changes))
+        for role in (role for role in self.tiers if role[0] == "consolidation"):
             choice, (rows, before) = self.tiers[role].choice, self._standing(role, opened)
-            left = np.setxor1d(rows, [self.row[s] for s in toggled if self.role[s] == role])
-            if role[0] == "consolidation" and len(rows) and len(left):
-                after = left[choice.nearest(left)[1]]
-                moved = np.flatnonzero(before != after)
-                then, now = (
-                    choice.full_costs(moved, sites[moved]) - choice.serving(moved, sites[moved])
-                    for sites in (after, before)
-                )
-                passable = np.isfinite(then) & np.isfinite(now)
-                missed += float(then[passable].sum() - now[passable].sum())
+            moves = [np.empty((3, 0), np.intp)]
+            for number, toggled in enumerate(changes):
+                own = np.array([self.row[s] for s in toggled if self.role[s] == role], np.intp)
+                if len(own) and len(rows) and len(left := np.setxor1d(rows, own)):
+                    pieces, after = _new_homes(choice, before, own, left)
+                    moves.append(np.array([np.full(len(pieces), number), pieces, after]))
+            change, piece, after = np.hstack(moves)
+            then, now = (
+                choice.full_costs(piece, sites) - choice.serving(piece, sites)
+                for sites in (after, before[piece])
+            )
+            passable = np.isfinite(then) & np.isfinite(now)
+            missed += np.bincount(change[passable], then[passable] - now[passable], len(changes))
         return missed
 
     def correct(self, site: str, change: float) -> None:
@@ -159,6 +160,15 @@ class Estimator:
         capacity = np.append(choice.capacity[list(within)], np.full(len(ring), np.inf))
         served = _least_cost(unit.compress(~lost, axis=1), load[~lost], capacity)
         return Estimate(float(choice.fixed[list(within)].sum() + served), float(load[lost].sum()))
+
+
+def _new_homes(choice: Choice, before: Index, toggled: Index, left: Index) -> tuple[Index, Index]:
+    """The clients whose nearest site changes, and the row of their new one."""
+    opens = np.isin(toggled, left).any()
+    clients = np.flatnonzero(np.isin(before, toggled) | opens)
+    after = left[nearest(choice.clients[clients], choice.sites[left], 1.0)[1]]
+    moved = after != before[clients]
+    return clients[moved], after[moved]
 
 
 def _least_cost(unit: Array, load: Array, capacity: Array) -> float:

@@ -45,9 +45,11 @@ def worths(pricer: Pricer, opened: OpenSites) -> dict[Decision, Worth]:
     if pricer.options.changeable and _can_price_all(pricer, opened):
         return {one: _priced(pricer, opened, one) for one in every}
     estimator = Estimator(pricer.instance, pricer.options, opened)
+    covered = [one for one in every if estimator.covers(one)]
+    by_road = dict(zip(covered, estimator.by_road(opened, covered).tolist(), strict=True))
     return {
-        one: _estimated(estimator, opened, one)
-        if estimator.covers(one)
+        one: _estimated(estimator, opened, one, by_road[one])
+        if one in by_road
         else _priced(pricer, opened, one)
         for one in every
     }
@@ -126,13 +128,15 @@ def _priced(pricer: Pricer, opened: OpenSites, decision: Decision) -> Worth:
     return Worth(worth, after.late_cost - before.late_cost, "priced")
 
 
-def _estimated(estimator: Estimator, opened: OpenSites, decision: Decision) -> Worth:
+def _estimated(
+    estimator: Estimator, opened: OpenSites, decision: Decision, by_road: float
+) -> Worth:
     options = estimator.options
     airport = any(options.kind[site] == "airport" for site in decision)
     priceless = options.scenario.service.unserved_cost is None or airport
     if priceless and estimator.change(opened, decision).short > 0:
         return NEEDED
-    added = estimator.score(opened, decision) + estimator.by_road(opened, decision)
+    added = estimator.score(opened, decision) + by_road
     return Worth(added + _once(options, opened, decision), np.nan, "estimated")
 
 

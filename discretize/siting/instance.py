@@ -45,6 +45,12 @@ class Instance:
         """Whether there are so many pieces that small errors in each one even out."""
         return len(self.pieces.area) > MANY_PIECES
 
+    @property
+    def is_settled(self) -> bool:
+        """Whether the list of sites leaves nothing to choose."""
+        fixed = (self.inputs.sites["status"] == "fixed").all()
+        return bool(fixed and not self.inputs.scenario.sites.allow_new)
+
     def deserved(self, role: Role) -> Array:
         """The design's terminals in each piece."""
         return self.design.terminals[role][self.pieces.zone] * self.pieces.share

@@ -37,8 +37,7 @@ def place_on(instance: Instance, progress: Progress = no_progress) -> Layout:
     """The same, where the zones are cut already."""
     progress(STEP, 1, STEPS)
     settings, arrangement = instance.inputs.scenario.sites, by_centroids(instance)
-    settled = not settings.allow_new and (instance.inputs.sites["status"] == "fixed").all()
-    if settings.method == "centroid" or settled:
+    if settings.method == "centroid" or instance.is_settled:
         layout = lay_out(instance, arrangement)
     else:
         layout = _optimise(instance, Offer(instance, arrangement), progress).layout
