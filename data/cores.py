@@ -6,6 +6,7 @@ How the work is cut never depends on the number of cores, unless any cut gives t
 import os
 from collections.abc import Callable, Iterable
 from concurrent.futures import Future, ThreadPoolExecutor
+from threading import Thread
 from typing import Any, TypeVar
 
 MOST_THREADS = 8
@@ -30,13 +31,18 @@ def on_cores(function: Callable[..., Result], *arguments: Iterable[Any]) -> list
         pool.shutdown(cancel_futures=True)  # so that Ctrl-C does not wait for the rest
 
 
-def meanwhile(function: Callable[[], Result]) -> Future[Result]:
-    """Start the work now, to ask for its result later."""
-    pool = ThreadPoolExecutor(1)
-    try:
-        return pool.submit(function)
-    finally:
-        pool.shutdown(wait=False)
+def meanwhile(work: Callable[[], Result]) -> Future[Result]:
+    """Start the work now, on a thread that an interrupt need not wait for."""
+    future: Future[Result] = Future()
+
+    def settle() -> None:
+        try:
+            future.set_result(work())
+        except BaseException as error:
+            future.set_exception(error)
+
+    Thread(target=settle, daemon=True).start()
+    return future
 
 
 def slices(size: int, each: int) -> list[slice]:

@@ -1,15 +1,12 @@
 """A validation from start to end: audit the plan, route it, then audit the routes."""
 
-from collections.abc import Callable
-from concurrent.futures import Future
 from dataclasses import replace
-from threading import Thread
-from typing import Any
 
 import geopandas as gpd
 import pandas as pd
 
 from ..continuous.vans import van_fleets
+from ..data.cores import meanwhile
 from ..data.shapes import lines
 from ..data.terms import TRANSPORT, with_total
 from ..discretize.network import Network, layout_of, travel_of
@@ -30,7 +27,7 @@ def validate_network(network: Network, effort: str, run: Runner) -> Validation:
         return Validation(effort, checks, costs, {}, 0.0, {}, routes, pd.DataFrame(), ())
     layout, zones, scenario = layout_of(network), network.zones, network.scenario
     fleets, travel = van_fleets(zones, scenario), travel_of(network)
-    certificate = _meanwhile(
+    certificate = meanwhile(
         lambda: certify(layout, zones, scenario, effort, network.sites, fleets, travel)
     )
     vans = route_vans(layout, zones, scenario, effort, run, travel.roads)
@@ -63,20 +60,6 @@ def transport_costs(routes: pd.DataFrame) -> dict[str, float]:
     component = component.mask(empty, "repositioning").mask(empty & long_haul, "long_haul_empties")
     sums = (routes["cost"] * routes["per_day"]).groupby(component).sum()
     return {name: float(sums.get(name, 0.0)) for name in TRANSPORT}
-
-
-def _meanwhile(work: Callable[[], dict[str, Any]]) -> Future[dict[str, Any]]:
-    """Work done while the workers route, on a thread that an interrupt need not wait for."""
-    future: Future[dict[str, Any]] = Future()
-
-    def settle() -> None:
-        try:
-            future.set_result(work())
-        except Exception as error:
-            future.set_exception(error)
-
-    Thread(target=settle, daemon=True).start()
-    return future
 
 
 def _route_table(parts: list[pd.DataFrame]) -> gpd.GeoDataFrame:
