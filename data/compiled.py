@@ -1,6 +1,7 @@
 """Functions that numba compiles on first use, and keeps on disk where it may write."""
 
 from collections.abc import Callable
+from pathlib import Path
 from typing import Any, TypeVar, cast
 
 from numba import njit
@@ -22,3 +23,9 @@ def compiled(*, inner: bool = False, **options: str | bool) -> Callable[[Functio
             return cast(Function, njit(nogil=True, **options)(function))
 
     return compile_later
+
+
+def awaits_compiling(function: Any) -> bool:
+    """Whether a compiled function has a folder to be kept in, and has never been kept there."""
+    folder, source = function.stats.cache_path, Path(function.py_func.__code__.co_filename)
+    return bool(folder) and not any(Path(folder).glob(f"{source.stem}.{function.__name__}-*.nbi"))

@@ -35,7 +35,10 @@ def shores() -> Shores:
 
 
 def widest_water(starts: Array, ends: Array) -> Array:
-    """Kilometres of the longest stretch of water between each pair of (lat, lon) rows."""
+    """Kilometres of the longest stretch of water between each pair of (lat, lon) rows.
+
+    Water that is bridged counts as none.
+    """
     return _widest(shores(), np.ascontiguousarray(starts), np.ascontiguousarray(ends))
 
 
@@ -50,16 +53,24 @@ def _widest(shores: Shores, starts: Array, ends: Array) -> Array:
             one, other = other, one  # the same samples in both directions
         north, east = other[0] - one[0], (other[1] - one[1] + 180) % 360 - 180
         km = KM_PER_DEGREE * np.hypot(north, east * np.cos(np.radians(one[0] + north / 2)))
-        steps, run = min(int(km / STEP_KM) + 1, MOST_STEPS), 0
-        for step in range(steps):
+        steps = min(int(km / STEP_KM) + 1, MOST_STEPS)
+        # Water that is not bridged holds so many samples in a row, so few are looked at first.
+        stride = int(BRIDGED_KM * steps / max(km, BRIDGED_KM)) + 1
+        wet = False
+        for step in range(stride - 1, steps, stride):
+            share = (step + 0.5) / steps
+            wet |= not _is_land(first, columns, one[0] + share * north, one[1] + share * east)
+        run = 0
+        for step in range(steps if wet else 0):
             share = (step + 0.5) / steps
             dry = _is_land(first, columns, one[0] + share * north, one[1] + share * east)
             run = 0 if dry else run + 1
-            widest[row] = max(widest[row], run * km / steps)
+            if run >= stride:
+                widest[row] = max(widest[row], run * km / steps)
     return widest
 
 
-@compiled(inner=True)
+@compiled(inner=True, _nrt=False)
 def _ashore(first: Numbers, columns: Numbers, lat: float, lon: float) -> tuple[float, float]:
     """The place, or land beside it where the coarse shore leaves it in the water."""
     if _is_land(first, columns, lat, lon):
@@ -73,7 +84,7 @@ def _ashore(first: Numbers, columns: Numbers, lat: float, lon: float) -> tuple[f
     return best
 
 
-@compiled(inline="always")
+@compiled(inner=True, _nrt=False)
 def _is_land(first: Numbers, columns: Numbers, lat: float, lon: float) -> bool:
     row = min(max(int((lat + 90) * CELLS), 0), 180 * CELLS - 1)
     column = int((lon + 540) * CELLS) % (360 * CELLS)

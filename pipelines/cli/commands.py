@@ -23,6 +23,7 @@ from ..store.folder import read_network, write_network
 from ..store.guards import files_read
 from ..store.lock import locked
 from ..store.replacing import finish_replacing, require_replaceable
+from ..workers.rehearsal import rehearsing
 from .console import progress_bar, tell, tell_input
 from .summary import summary_text, summary_values
 
@@ -30,7 +31,7 @@ from .summary import summary_text, summary_values
 def plan(
     file: Path | None, demand: Path | None, settings: Sequence[str], out: Path, as_json: bool
 ) -> int:
-    with progress_bar() as progress:
+    with rehearsing(), progress_bar() as progress:
         made = _make_plan(file, demand, settings, out, progress)
         _save(made, None, out, progress)
     return _conclude(made, None, out, as_json)
@@ -47,7 +48,7 @@ def run(
     scheduler: str | None,
 ) -> int:
     """Nothing reaches `out` until the validation ends, so an interrupted run changes nothing."""
-    with progress_bar() as progress:
+    with rehearsing(), progress_bar() as progress:
         made = _make_plan(file, demand, settings, out, progress, VALIDATION_FILES)
         progress("Checking the plan's files", 0, 1)
         validation = run_validation(_as_stored(made), effort, workers, scheduler, progress)

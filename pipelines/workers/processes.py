@@ -19,6 +19,8 @@ import loky  # type: ignore[import-untyped, unused-ignore]
 from ...data.errors import InputError
 
 ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
+# glibc would hand each large array's pages back to the system, and fetch them again for the next.
+KEPT_MEMORY = {"MALLOC_MMAP_THRESHOLD_": str(2**25), "MALLOC_TRIM_THRESHOLD_": str(2**28)}
 
 
 class WorkerDied(InputError):
@@ -95,7 +97,10 @@ class Processes:
             self._size = min(self._most, problems)
             self._lifeline = Pipe(duplex=False)
             self._executor = loky.ProcessPoolExecutor(
-                self._size, initializer=_serve, initargs=(self._lifeline[0],), env=ONE_THREAD
+                self._size,
+                initializer=_serve,
+                initargs=(self._lifeline[0],),
+                env=ONE_THREAD | KEPT_MEMORY,
             )
         return self._size > 0
 

@@ -49,6 +49,8 @@ class TourProblem:
     """Driving time between places, where it is not their distance over `speed`."""
     deadlines: Array | None = None
     """By place: the longest tour that may end there, in hours, beside `max_hours`."""
+    draft: bool = False
+    """The tours will be annealed again, which would undo any polish."""
 
     @property
     def longest(self) -> Array:
@@ -71,18 +73,20 @@ def solve_tours(problem: TourProblem) -> Routes:
     places = _shared_places(problem)
     tours = [[place] for place in range(1, len(places))]
     if len(tours) > 1:
-        tours = solve_whole(
-            _whole_problem(problem, places), problem.router, problem.effort, problem.seed
-        )
+        whole = _whole_problem(problem, places)
+        tours = solve_whole(whole, problem.router, problem.effort, problem.seed, problem.draft)
     alone = np.setdiff1d(np.arange(len(problem.distances)), places)
     return sorted([places[tour].tolist() for tour in tours] + alone[:, None].tolist())
 
 
-def solve_whole(whole: IntegerProblem, router: str, effort: float, seed: int) -> Routes:
+def solve_whole(
+    whole: IntegerProblem, router: str, effort: float, seed: int, draft: bool = False
+) -> Routes:
     """Tours for a problem in whole numbers, each of whose stops can be served alone."""
     if router == "pyvrp":
         first = nearest_neighbour_tours(whole) if _long(whole) else _build(whole, 0)
-        return polish(whole, anneal(whole, first, effort, seed), effort, seed)
+        tours = anneal(whole, first, effort, seed)
+        return tours if draft else polish(whole, tours, effort, seed)
     if whole.stops <= MOST_SEARCHED:
         return _build(whole, effort)
     return [part for tour in _build(whole, 0) for part in _reorder(whole, tour, effort)]

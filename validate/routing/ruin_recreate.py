@@ -16,7 +16,7 @@ from numpy.typing import NDArray
 
 from ...data.compiled import Function, compiled
 from ...data.terms import Index, Mask
-from .integer_problem import RESOLUTION, IntegerProblem, Routes, Whole
+from .integer_problem import RESOLUTION, IntegerProblem, Routes, Whole, submatrix
 
 NEAREST = 20
 TRIED = 6  # of those, in tours with room, beside which a stop is tried
@@ -96,15 +96,17 @@ def anneal(
 def _arrays(whole: IntegerProblem, order: Index, sides: Sides | None) -> TourArrays:
     durations = [] if whole.durations is None else [whole.durations]
     durations += [] if sides is None else sides.shifts
-    costs, *clocks = (one.astype(np.int32)[order][:, order] for one in (whole.costs, *durations))
-    costs, entering = np.ascontiguousarray(costs), np.ascontiguousarray(costs.T)
+    costs, *clocks = (submatrix(one.astype(np.int32), order) for one in (whole.costs, *durations))
+    entering = np.ascontiguousarray(costs.T)
     apart = np.minimum(costs, entering)[:, 1:]
     if sides is not None:
-        apart += RESOLUTION * (sides.pickup[order, None] != sides.pickup[order[1:]])
+        apart += np.int32(RESOLUTION) * (sides.pickup[order, None] != sides.pickup[order[1:]])
     # Ties go to the first place, whichever way the machine partitions.
     stops = len(order) - 1
-    keys, count = apart.astype(np.int64) * stops + np.arange(stops), min(NEAREST, stops)
-    near = 1 + np.sort(np.partition(keys, count - 1, axis=1)[:, :count], axis=1) % stops
+    keys, count = apart * np.int64(stops), min(NEAREST, stops)
+    keys += np.arange(stops)
+    keys.partition(count - 1, axis=1)
+    near = 1 + np.sort(keys[:, :count], axis=1) % stops
     return TourArrays(
         leaving=costs,
         entering=entering,

@@ -7,6 +7,7 @@ day has a limit, each side must leave time for the other, so the days are then i
 import zlib
 from collections.abc import Sequence
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -16,7 +17,7 @@ from ...data.scenario.vehicles import Van
 from ...data.terms import SIDES, Array, Index
 from ...data.travel.roads import Roads
 from ...data.travel.travel import Legs, Travel
-from ..routing.integer_problem import Routes
+from ..routing.integer_problem import Routes, submatrix
 from ..routing.router import TourProblem, solve_tours
 from ..routing.transportation import match
 from .customers import Stops, Territory, draw_customers
@@ -98,6 +99,17 @@ class Dispatch:
         annealed = self.problem.scenario.validation.router == "pyvrp"
         return annealed and self.van.day_hours is not None and len(set(self.headways)) == 1
 
+    @cached_property
+    def shares_of_work(self) -> Array:
+        """Of the hours at doors and between them, judged by each stop's second neighbour."""
+        work = np.full(len(SIDES), 1e-9)
+        for side, headway in enumerate(self.headways):
+            if len(stops := self.places(side)[1:]):
+                rank = min(2, len(stops) - 1)
+                steps = np.partition(submatrix(self.legs.hours, stops), rank, axis=1)[:, rank]
+                work[side] += (steps + self.stop_hours).sum() / headway
+        return np.asarray(work / work.sum())
+
     def places(self, side: int) -> Index:
         """The depot and one side's stops."""
         return np.append(0, 1 + np.flatnonzero(self.side[1:] == side))
@@ -141,14 +153,14 @@ def tour_problem(dispatch: Dispatch, side: int) -> TourProblem:
     """One side alone. Pickups are driven toward the depot, so their ways are read backward."""
     van, places = dispatch.van, dispatch.places(side)
     weights, hours = (
-        (matrix.T if side else matrix)[np.ix_(places, places)]
+        submatrix(matrix, places).T if side else submatrix(matrix, places)
         for matrix in (dispatch.weights, dispatch.legs.hours)
     )
     deadlines = None
     if van.day_hours is not None:
         # Of the time between the way out and the way home, a side has its share of the work.
         alone, latest = hours[0] + dispatch.stop_hours, van.day_hours - hours[:, 0]
-        shared = hours[0] + (latest - hours[0]) * _share_of_work(dispatch, side)
+        shared = hours[0] + (latest - hours[0]) * dispatch.shares_of_work[side]
         deadlines = np.minimum(np.maximum(shared, alone + 1e-3), latest)
     return TourProblem(
         distances=weights,
@@ -162,6 +174,7 @@ def tour_problem(dispatch: Dispatch, side: int) -> TourProblem:
         effort=dispatch.problem.effort * (FIRST_EFFORT if dispatch.whole_days else 1),
         router=dispatch.problem.scenario.validation.router,
         seed=dispatch.seed(side),
+        draft=dispatch.whole_days,
     )
 
 
@@ -171,17 +184,6 @@ def _weights(legs: Legs, van: Van) -> Array:
         return legs.distance
     others = legs.hours * van.cost_per_hour + legs.fare
     return np.asarray(legs.distance + others / (van.cost_per_distance or 1e-3))
-
-
-def _share_of_work(dispatch: Dispatch, side: int) -> float:
-    """Of both sides' hours at doors and between them, judged by each stop's second neighbour."""
-    work = np.full(len(SIDES), 1e-9)
-    for one, headway in enumerate(dispatch.headways):
-        if len(stops := dispatch.places(one)[1:]):
-            rank = min(2, len(stops) - 1)
-            steps = np.partition(dispatch.legs.hours[np.ix_(stops, stops)], rank, axis=1)[:, rank]
-            work[one] += (steps + dispatch.stop_hours).sum() / headway
-    return float(work[side] / work.sum())
 
 
 def _tours(dispatch: Dispatch, side: int) -> Routes:
