@@ -118,7 +118,7 @@ def km_between(points, tails, heads):
 
 def water_between(points, tails, heads):
     degrees = np.stack(geo.lat_lon(points), axis=1)
-    return water.widest_water(degrees[tails], degrees[heads])
+    return water.widest_water(degrees[tails], degrees[heads], bridged_km=0.0)
 
 
 def link_table(tails, heads, km, kind):

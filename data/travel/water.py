@@ -34,16 +34,16 @@ def shores() -> Shores:
     return Shores(first, table["column"].astype(np.int32))
 
 
-def widest_water(starts: Array, ends: Array) -> Array:
+def widest_water(starts: Array, ends: Array, bridged_km: float = BRIDGED_KM) -> Array:
     """Kilometres of the longest stretch of water between each pair of (lat, lon) rows.
 
-    Water that is bridged counts as none.
+    Water no wider than `bridged_km` counts as none.
     """
-    return _widest(shores(), np.ascontiguousarray(starts), np.ascontiguousarray(ends))
+    return _widest(shores(), np.ascontiguousarray(starts), np.ascontiguousarray(ends), bridged_km)
 
 
 @compiled()
-def _widest(shores: Shores, starts: Array, ends: Array) -> Array:
+def _widest(shores: Shores, starts: Array, ends: Array, bridged_km: float) -> Array:
     first, columns = shores
     widest = np.zeros(len(starts))
     for row in range(len(starts)):
@@ -55,7 +55,7 @@ def _widest(shores: Shores, starts: Array, ends: Array) -> Array:
         km = KM_PER_DEGREE * np.hypot(north, east * np.cos(np.radians(one[0] + north / 2)))
         steps = min(int(km / STEP_KM) + 1, MOST_STEPS)
         # Water that is not bridged holds so many samples in a row, so few are looked at first.
-        stride = int(BRIDGED_KM * steps / max(km, BRIDGED_KM)) + 1
+        stride = int(bridged_km * steps / max(km, bridged_km, 1e-9)) + 1
         wet = False
         for step in range(stride - 1, steps, stride):
             share = (step + 0.5) / steps

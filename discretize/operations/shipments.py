@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
 
 import numpy as np
-import pandas as pd
+from scipy import sparse
 
 from ...data import geo
 from ...data.terms import SIDES, Array, Index, Mask
@@ -57,10 +57,12 @@ def lane_loads(lanes: Lanes, legs: Index, paths: Paths, volumes: Volumes) -> Loa
         return Loads(lanes, np.arange(count), express + deferred, express)
     # Only trucks reach a group, and each member has its share of their parcels.
     trucks, inward = lanes.tier <= ACCESS_GROUND, lanes.inward
-    far = pd.DataFrame({"end": np.where(inward, lanes.source, lanes.target)}).reset_index()
-    members = pd.DataFrame({"end": volumes.end, "member": np.arange(len(volumes.end))})
-    lane, end, member = far.merge(members, on="end")[["index", "end", "member"]].to_numpy().T
-    side = inward[lane].astype(np.intp)
+    everyone = np.arange(len(volumes.end))
+    members = sparse.csr_array(
+        (np.ones(len(everyone)), (volumes.end, everyone)), (len(everyone),) * 2
+    )
+    lane, member = members[np.where(inward, lanes.source, lanes.target)].nonzero()
+    end, side = volumes.end[member], inward[lane].astype(np.intp)
     totals = np.array([[np.bincount(volumes.end, one) for one in s] for s in volumes.handled])
     share = volumes.handled[:, side, member] / np.maximum(totals[:, side, end], 1e-300)
     carried = np.stack([express, deferred])[:, lane] * np.where(trucks[lane], share, 1)

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from ...data.inputs import Inputs, flows_between
-from ...data.terms import NETWORK_SERVICES, SERVICES, SIDES, Array, Index, parcels_column
+from ...data.terms import NETWORK_SERVICES, SERVICES, SIDES, Array, Index, figures, parcels_column
 from .stations import CONSOLIDATION, Stations
 
 MOST_ENDS = 1_000  # consolidation terminals up to which each has paths of its own
@@ -65,5 +65,5 @@ def _assigned(zones: pd.DataFrame, assignments: pd.DataFrame, zone: Index) -> di
         networks = [name for name, services in NETWORK_SERVICES.items() if service in services]
         share = assignments["share"].to_numpy() * assignments["network"].isin(networks).to_numpy()
         columns = [parcels_column(service, side) for side in SIDES]
-        parcels[service] = zones[columns].to_numpy(float)[zone].T * share
+        parcels[service] = figures(zones, columns)[:, zone] * share
     return parcels

@@ -47,13 +47,12 @@ def lay_out(
     if arrangement.hub is not None:
         tables["hub", "air"] = arrangement.hub
     roles = sorted(tables, key=lambda role: (KINDS.index(role[0]), role[1]))
-    first = dict(zip(roles, np.cumsum([0] + [len(tables[role]) for role in roles]), strict=False))
-    terminals = pd.concat(
-        [tables[kind, network].assign(kind=kind, network=network) for kind, network in roles],
-        ignore_index=True,
-    )
+    sizes = [len(tables[role]) for role in roles]
+    first = dict(zip(roles, np.cumsum([0, *sizes]), strict=False))
+    terminals = pd.concat([tables[role] for role in roles], ignore_index=True)
+    terminals["kind"], terminals["network"] = np.repeat(roles, sizes, axis=0).T
     ids = np.array(terminal_ids(terminals, reserved_ids(instance.inputs)), object)
-    terminals = terminals.assign(id=ids, name=site_names(instance, terminals))
+    terminals["id"], terminals["name"] = ids, site_names(instance, terminals)
     terminals["name"] = unique_names(terminals)
     for kind in ("airport", "breakbulk"):
         parent = np.full(len(ids), None, object)
@@ -64,7 +63,12 @@ def lay_out(
         terminals[kind] = parent
     text = ["id", "name", "kind", "network", "airport", "breakbulk", "status"]
     columns = [*text[:4], "lat", "lon", *text[4:], "site_fixed_cost", "site_capacity"]
-    terminals = terminals[columns].astype(dict.fromkeys(text, "str"))
+    terminals = pd.DataFrame(
+        {
+            name: terminals[name].astype("str") if name in text else terminals[name]
+            for name in columns
+        }
+    )
     far = beyond_radius(instance, terminals)
     terminals["remote"] = terminals["id"].isin(far.index).astype(float)
     if assignments is None:
@@ -83,11 +87,15 @@ def lay_out(
 
 def beyond_radius(instance: Instance, terminals: pd.DataFrame) -> "pd.Series[float]":
     """By id: the distance to its airport, of each terminal for which that is too far."""
-    scenario, table = instance.inputs.scenario, terminals.set_index("id")
-    children = table[table["airport"].notna()]
-    airports = table.loc[children["airport"]]
-    distance = geo.distance(geo.points_of(children), geo.points_of(airports), scenario.earth_radius)
-    return pd.Series(distance, children.index)[distance > scenario.service.airport_radius]
+    scenario, ids, points = (
+        instance.inputs.scenario,
+        pd.Index(terminals["id"]),
+        geo.points_of(terminals),
+    )
+    airport = ids.get_indexer(terminals["airport"])
+    distance = geo.distance(points, points[airport], scenario.earth_radius)
+    far = (airport >= 0) & (distance > scenario.service.airport_radius)
+    return pd.Series(distance[far], ids[far])
 
 
 def _assignments(

@@ -23,6 +23,7 @@ from ...data.terms import (
     SIDES,
     Array,
     Mask,
+    figures,
     parcels_column,
 )
 from ...data.wording import counted, some
@@ -44,16 +45,18 @@ NOUNS = {
 def new_sites(lat: ArrayLike, lon: ArrayLike, name: ArrayLike | None = None) -> pd.DataFrame:
     place = {"lat": np.round(np.asarray(lat, float), DECIMALS)}
     place["lon"] = np.round(np.asarray(lon, float), DECIMALS)
-    names = pd.Series(np.full(len(place["lat"]), name, object), dtype=object)
-    columns = {"id": None, "name": names, **place, "status": "new"}
-    return pd.DataFrame(columns | dict.fromkeys(FIGURES, np.nan))
+    ids, names = (
+        pd.Series(np.full(len(place["lat"]), one, object), dtype=object) for one in (None, name)
+    )
+    unknown = dict.fromkeys(FIGURES, np.full(len(ids), np.nan))
+    return pd.DataFrame({"id": ids, "name": names, **place, "status": "new", **unknown})
 
 
 def zone_parcels(zones: pd.DataFrame, network: str) -> Array:
     """A network's parcels a day, by side, zone and service."""
     carried = [service in NETWORK_SERVICES[network] for service in SERVICES]
     sides = [[parcels_column(service, side) for service in SERVICES] for side in SIDES]
-    return np.stack([zones[columns].to_numpy(float) * carried for columns in sides])
+    return np.stack([figures(zones, names).T * carried for names in sides])
 
 
 def listed_sites(

@@ -2,6 +2,7 @@
 
 import re
 
+import numpy as np
 import pandas as pd
 
 from ...data.inputs import Inputs
@@ -20,9 +21,10 @@ def terminal_ids(terminals: pd.DataFrame, reserved: set[str]) -> list[str]:
     A gap among those is not filled, since it may be the id of a terminal that has closed.
     """
     ids: list[str] = terminals["id"].tolist()
-    taken = reserved | set(terminals["id"].dropna())
+    taken = reserved | {one for one in ids if isinstance(one, str)}
+    kinds, unnamed = terminals["kind"].to_numpy(), terminals["id"].isna().to_numpy()
     for kind, (prefix, digits) in PREFIXES.items():
-        rows = terminals.index[(terminals["kind"] == kind) & terminals["id"].isna()]
+        rows = np.flatnonzero((kinds == kind) & unnamed)
         if not len(rows):
             continue
         pattern = re.compile(rf"{prefix}([0-9]+)", re.IGNORECASE)
@@ -37,10 +39,10 @@ def unique_names(terminals: pd.DataFrame) -> list[str]:
     """A name that is taken gains the terminal's kind, where that differs, and then a number."""
     names: list[str] = terminals["name"].tolist()
     kinds = terminals["kind"].tolist()
-    new = terminals["status"] == "new"
-    owners = dict(zip(terminals["name"][~new], terminals["kind"][~new], strict=True))
+    new = terminals["status"].to_numpy() == "new"
+    owners = {names[row]: kinds[row] for row in np.flatnonzero(~new)}
     repeats: dict[str, int] = {}
-    for row in terminals.index[new]:
+    for row in np.flatnonzero(new):
         name, kind = names[row], kinds[row]
         stem = name = name if owners.get(name, kind) == kind else f"{name} {kind}"
         while name in owners:
