@@ -19,6 +19,11 @@ def cores() -> int:
     return min(usable or 1, MOST_THREADS)
 
 
+def query_workers(points: int) -> int:
+    """Threads for asking a k-d tree about so many points."""
+    return cores() if points > 5_000 else 1
+
+
 def on_cores(function: Callable[..., Result], *arguments: Iterable[Any]) -> list[Result]:
     """As `map`, with several calls under way at once."""
     calls = list(zip(*arguments, strict=True))

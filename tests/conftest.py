@@ -6,7 +6,7 @@ from hypothesis import HealthCheck, settings
 # A shell starts background jobs with Ctrl-C ignored, which our commands would inherit.
 signal.signal(signal.SIGINT, signal.default_int_handler)
 
-gc.set_threshold(100_000)  # as the command line does
+gc.set_threshold(500_000)  # as the command line does
 
 settings.register_profile(
     "quick",

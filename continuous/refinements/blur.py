@@ -9,6 +9,7 @@ import numpy as np
 from scipy import sparse
 from scipy.spatial import KDTree
 
+from ...data.cores import on_cores
 from ...data.terms import Array, Index
 
 WIDTH = 0.19  # in terminal spacings, 1/√Δ; from tools/calibrate.py
@@ -23,7 +24,7 @@ class Blur:
         """`positions` are in space, in distance units. `amounts` has a row for each quantity."""
         self._positions = positions
         self._values = np.vstack([area, amounts])
-        self._levels: dict[int, Array] = {}
+        self._levels: dict[float, Array] = {}
         extent = np.ptp(positions, axis=0).max() + np.sqrt(area.sum())
         self._widths = extent / 2**12, 4 * extent
 
@@ -31,16 +32,12 @@ class Blur:
         """Each quantity's density around each of these zones, at that zone's own width."""
         level = np.log2(np.clip(width, *self._widths))
         densities = np.zeros((len(self._values) - 1, len(width)))
-        for power in range(int(np.floor(level.min())), int(np.ceil(level.max())) + 1):
-            weight = np.maximum(1 - np.abs(level - power), 0)
-            if weight.any():
-                densities += weight * self._level(power)[:, rows]
+        powers = np.union1d(np.floor(level), np.ceil(level)).tolist()
+        new = [power for power in powers if power not in self._levels]
+        self._levels |= zip(new, on_cores(self._blurred, np.exp2(new)), strict=True)
+        for power in powers:
+            densities += np.maximum(1 - np.abs(level - power), 0) * self._levels[power][:, rows]
         return densities
-
-    def _level(self, power: int) -> Array:
-        if power not in self._levels:
-            self._levels[power] = self._blurred(2.0**power)
-        return self._levels[power]
 
     def _blurred(self, width: float) -> Array:
         boxes = np.floor(self._positions / (GRID * width)).astype(np.int64)

@@ -18,6 +18,7 @@ from scipy import sparse
 from scipy.spatial import cKDTree
 
 from ...data import geo
+from ...data.cores import query_workers
 from ...data.terms import Array, Index, Mask
 
 PairCosts = Callable[[Index, Index], Array]
@@ -156,5 +157,6 @@ def nearest(points: Array, places: Array, radius: float) -> tuple[Array, Index]:
     if not np.diff(places[first, 0]).all():
         first = np.lexsort(places.T[::-1])
         first = first[np.append(True, np.diff(places[first], axis=0).any(axis=1))]
-    chord, row = cKDTree(places[first], balanced_tree=False).query(points)
+    tree = cKDTree(places[first], balanced_tree=False)
+    chord, row = tree.query(points, workers=query_workers(len(points)))
     return geo.arc(chord, radius), first[row]

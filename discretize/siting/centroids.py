@@ -4,6 +4,7 @@ import numpy as np
 from scipy.spatial import cKDTree
 
 from ...data import geo
+from ...data.cores import query_workers
 from ...data.terms import Array, Index
 
 LLOYD_STEPS, ROUGH_STEPS = 15, 3
@@ -31,7 +32,8 @@ def centroid_sites(
         return np.empty((0, 3))
     free = np.delete(centres, match(pinned, centres), axis=0)
     for _ in range(ROUGH_STEPS if rough and len(points) > MANY_POINTS else LLOYD_STEPS):
-        nearest = np.asarray(cKDTree(np.vstack([free, pinned])).query(points)[1])
+        tree = cKDTree(np.vstack([free, pinned]))
+        nearest = np.asarray(tree.query(points, workers=query_workers(len(points)))[1])
         moved = geo.centres(points, weights, nearest)[: len(free)]
         rows = np.flatnonzero(moved.any(axis=1))
         free[rows] = moved[rows]

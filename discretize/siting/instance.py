@@ -111,17 +111,20 @@ class Instance:
         rows = np.sort(order[:: max(len(order) // wanted, 1)])
         return new_sites(self.pieces.lat[rows], self.pieces.lon[rows])
 
-    def real_airports(self, kind: str) -> pd.DataFrame | None:
-        """Those that the sites table does not already list as this kind."""
-        airports, listed = self.inputs.airports, self.listed[kind, "air"]
-        if airports is None:
+    @cached_property
+    def _airport_sites(self) -> pd.DataFrame | None:
+        if (airports := self.inputs.airports) is None:
             return None
         names = [
             name if code in name else f"{name} ({code})"
             for name, code in zip(airports["name"], airports["code"], strict=True)
         ]
-        sites = new_sites(airports["lat"], airports["lon"], names).sort_values(["lat", "lon"])
-        if len(listed) and len(sites):
+        return new_sites(airports["lat"], airports["lon"], names).sort_values(["lat", "lon"])
+
+    def real_airports(self, kind: str) -> pd.DataFrame | None:
+        """Those that the sites table does not already list as this kind."""
+        sites, listed = self._airport_sites, self.listed[kind, "air"]
+        if sites is not None and len(listed) and len(sites):
             sites = sites[nearest(geo.points_of(sites), geo.points_of(listed), 1.0)[0] > SAME_PLACE]
         return sites
 

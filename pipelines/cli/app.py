@@ -174,7 +174,7 @@ def init(file: Annotated[Path, typer.Argument(metavar="[FILE]")] = Path("scenari
 def main() -> None:
     # Our matrices are small, and threads that wait for them would take cores from the workers.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
-    gc.set_threshold(100_000)  # imports make many objects and little garbage
+    gc.set_threshold(500_000)  # imports make many objects and little garbage
     signal.signal(signal.SIGTERM, lambda number, _: sys.exit(128 + number))  # so that we tidy up
     try:
         with guarded_streams():
