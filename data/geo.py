@@ -3,6 +3,7 @@
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
+from scipy.spatial.distance import cdist
 
 from .remembered import remembered
 from .terms import Array, Index
@@ -30,7 +31,10 @@ def lat_lon(vectors: Array) -> tuple[Array, Array]:
 
 def arc(chord: ArrayLike, radius: float) -> Array:
     """Great-circle distance for a chord of the unit sphere."""
-    return np.asarray(2 * radius * np.arcsin(np.minimum(np.asarray(chord, float) / 2, 1.0)))
+    half = np.asarray(np.asarray(chord, float) / 2)
+    np.arcsin(np.minimum(half, 1.0, out=half), out=half)
+    half *= 2 * radius
+    return half
 
 
 def distance(a: Array, b: Array, radius: float) -> Array:
@@ -40,8 +44,7 @@ def distance(a: Array, b: Array, radius: float) -> Array:
 
 def distance_matrix(a: Array, b: Array, radius: float) -> Array:
     """Great-circle distance from each of `a` to each of `b`."""
-    squares = sum((a[:, None, axis] - b[None, :, axis]) ** 2 for axis in range(3))
-    return arc(np.sqrt(squares), radius)
+    return arc(cdist(a, b), radius)
 
 
 def reach(to_centre: Array, area: Array) -> Array:

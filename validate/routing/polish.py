@@ -11,7 +11,6 @@ from pyvrp.stop import MaxIterations
 
 from .integer_problem import RESOLUTION, IntegerProblem, Routes
 
-ROUNDS, ITERATIONS = 2, 75  # of iterated local search, and in each at the usual effort
 NEIGHBOURS = 12
 PENALTY = 0.7  # at first, an excess of 1% over a limit costs this many percent of a tour
 MOVES = (search.Relocate1, search.Relocate2, search.Relocate3, search.Swap11, search.SwapTails)
@@ -36,7 +35,7 @@ def pyvrp_data(whole: IntegerProblem, vehicles: int) -> pyvrp.ProblemData:
     )
 
 
-def polish(whole: IntegerProblem, tours: Routes, effort: float, seed: int) -> Routes:
+def polish(whole: IntegerProblem, tours: Routes, rounds: int, iterations: int, seed: int) -> Routes:
     """The best tours within every limit that iterated local search finds from these."""
     data = pyvrp_data(whole, len(tours) + 1)
     descent = search.LocalSearch(
@@ -51,11 +50,10 @@ def polish(whole: IntegerProblem, tours: Routes, effort: float, seed: int) -> Ro
         ((rate / whole.limits).tolist(), rate / RESOLUTION, 0.0),
         pyvrp.PenaltyParams(solutions_between_updates=20, min_penalty=1e-6, max_penalty=1e9),
     )
-    iterations = int(effort * ITERATIONS)
     settings = pyvrp.IteratedLocalSearchParams(
         history_length=1 + iterations // 100, exhaustive_on_best=False
     )
-    for _ in range(ROUNDS):
+    for _ in range(rounds):
         start = _solution(data, [_untangled(whole, tour) for tour in tours])
         settled = descent(start, penalties.max_cost_evaluator(), exhaustive=True)
         start = settled if settled.is_feasible() else start

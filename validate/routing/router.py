@@ -6,7 +6,7 @@ done, so a problem always has the same answer.
 """
 
 from dataclasses import dataclass
-from typing import Literal
+from typing import Literal, NamedTuple
 
 import numpy as np
 from ortools.constraint_solver import pywrapcp, routing_enums_pb2
@@ -26,6 +26,16 @@ from .ruin_recreate import anneal
 
 LONG_TOUR = 35  # stops; beyond it, savings leave too many tours part full
 MOST_SEARCHED = 200  # stops; beyond it, OR-Tools alone improves one tour at a time
+
+
+class Recipe(NamedTuple):
+    annealing: float  # times the annealer's usual steps
+    rounds: int  # of PyVRP's iterated local search
+    iterations: int  # in each
+
+
+# On long tours, all that PyVRP finds after its first descent is a fifth of a percent.
+LONG, SHORT = Recipe(1.0, rounds=1, iterations=5), Recipe(1.4, rounds=2, iterations=75)
 
 
 @dataclass(frozen=True)
@@ -84,9 +94,12 @@ def solve_whole(
 ) -> Routes:
     """Tours for a problem in whole numbers, each of whose stops can be served alone."""
     if router == "pyvrp":
-        first = nearest_neighbour_tours(whole) if _long(whole) else _build(whole, 0)
-        tours = anneal(whole, first, effort, seed)
-        return tours if draft else polish(whole, tours, effort, seed)
+        long = _long(whole)
+        first, work = (nearest_neighbour_tours(whole), LONG) if long else (_build(whole, 0), SHORT)
+        if draft:
+            return anneal(whole, first, effort, seed)
+        tours = anneal(whole, first, effort * work.annealing, seed)
+        return polish(whole, tours, work.rounds, int(effort * work.iterations), seed)
     if whole.stops <= MOST_SEARCHED:
         return _build(whole, effort)
     return [part for tour in _build(whole, 0) for part in _reorder(whole, tour, effort)]

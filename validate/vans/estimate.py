@@ -125,7 +125,7 @@ def district_frames(
     frames = []
     for fleet in fleets:
         ids, owners, districts, sizes, counts = [], [], [], [], []
-        totals, numbers = np.zeros(4), dict[str, int]()
+        totals, numbers = np.zeros(5), dict[str, int]()
         for served in served_by(fleet, planned, layout, zones, scenario):
             territory = served.territory
             customers = territory.customers.sum(axis=1)
@@ -147,7 +147,7 @@ def sample_sizes(frames: list[Frame], effort: str) -> list[int]:
     """Districts to route for each fleet. A larger region is more varied, and gets more."""
     every = [len(frame.ids) for frame in frames]
     count = (
-        QUICK_SAMPLE if effort == "quick" else np.clip(4 * np.cbrt(sum(every)), *STANDARD_SAMPLE)
+        QUICK_SAMPLE if effort == "quick" else np.clip(5 * np.cbrt(sum(every)), *STANDARD_SAMPLE)
     )
     if effort == "full" or sum(every) <= 1.25 * count:
         return every
@@ -189,8 +189,11 @@ def estimate(
 
 
 def _known(served: Served, customers: Array, parcels: Array) -> Array:
-    """Quantities whose totals are known without routing: size, parcels by side, and surplus."""
-    return np.array([(customers * served.size).sum(), *parcels, (customers * served.surplus).sum()])
+    """Quantities whose totals are known without routing: size, parcels by side, surplus, steps."""
+    size, *others = (
+        (customers * each).sum() for each in (served.size, served.surplus, served.step)
+    )
+    return np.array([size, *parcels, *others])
 
 
 def _cost(run: Run, van: Van) -> float:

@@ -29,6 +29,7 @@ class Served:
     predicted: Array  # planned local cost, for the report alone
     size: Array  # a rough cost from counts and distances alone
     surplus: Array  # vanloads times distance, deliveries counting up and pickups down
+    step: Array  # a day's share of the distance to a neighbour
 
 
 def served_by(
@@ -50,7 +51,7 @@ def served_by(
     headways, cost = (np.array([plan[name] for plan in plans]) for name in ("headway", "cost"))
     count = np.maximum(customers.sum(axis=1), 1e-300)
     spacing = np.array([side.spacing[zone] for side in (fleet.delivery, fleet.pickup)])
-    size, surplus = _measures(
+    measures = _measures(
         parcels.sum(axis=1) / count, spacing, ways_of(pieces, scenario), headways, scenario
     )
     centres, areas = geo.points_of(pieces), pieces["area"].to_numpy(float)
@@ -58,7 +59,7 @@ def served_by(
     depots = layout.terminals.set_index("id")
 
     busy = pieces[parcels.sum(axis=(0, 1)) > 0].sort_values(["terminal", "zone", "lat", "lon"])
-    result = []
+    result, figures = [], (cost / count, *measures)
     for terminal, group in busy.groupby("terminal", sort=True):
         members, depot = group.index.to_numpy(), depots.loc[terminal]
         weights = count[:, members].sum(axis=0)
@@ -78,15 +79,15 @@ def served_by(
                 earth_radius=scenario.earth_radius,
                 seed=(scenario.seed, zlib.crc32(f"{terminal} {fleet.name}".encode()), part),
             )
-            figures = cost[:, rows] / count[:, rows], size[:, rows], surplus[:, rows]
-            result.append(Served(str(terminal), depot["network"], territory, *figures))
+            own = [values[:, rows] for values in figures]
+            result.append(Served(str(terminal), depot["network"], territory, *own))
     return result
 
 
 def _measures(
     parcels: Array, spacing: Array, way: Legs, headways: Array, scenario: Scenario
-) -> tuple[Array, Array]:
-    """Size and surplus of a customer. Any measure is fair; a good one narrows the interval."""
+) -> tuple[Array, Array, Array]:
+    """A customer's size, surplus and step. Any are fair; good ones narrow the interval."""
     van = scenario.vehicles.van
     gap = np.minimum(van_distance(0.5 / np.sqrt(spacing + 1e-300), scenario), way.distance)
     each = van.stop_minutes / 60 + van_hours(gap, scenario)  # with the step to a neighbour
@@ -104,4 +105,4 @@ def _measures(
         + van.cost_per_hour * (each / headways + tours * way.hours)
         + tours * way.fare
     )
-    return size + 1e-9, haul * [[1], [-1]]
+    return size + 1e-9, haul * [[1], [-1]], gap / headways
