@@ -118,7 +118,7 @@ def _parents(
     def priced(factor: Array) -> Array:
         density = _bounded(system, kind, start * factor)
         costs = trials.costs(cost, density, now, densities["consolidation"])
-        return costs + price * system.own(kind, density)
+        return np.asarray(costs + price * system.own(kind, density))
 
     factor = best_factor(priced, offsets, system.refine)
     steps = [_bounded(system, kind, start * factor**part) for part in (1, 0.5, 0.2)]

@@ -73,7 +73,7 @@ def lane_loads(lanes: Lanes, legs: Index, paths: Paths, volumes: Volumes) -> Loa
         zip(lanes.source[by_road].tolist(), lanes.target[by_road].tolist(), strict=True)
     )
     own = lanes_between(lanes.stations, source, target, lanes.pool[lane], trucked)
-    return Loads(own, lane, carried.sum(axis=0), carried[0])
+    return Loads(own, lane.astype(np.intp), carried.sum(axis=0), carried[0])
 
 
 def run_hours(loads: Loads) -> Array:
