@@ -26,5 +26,8 @@ class Design:
     """Terminals by kind."""
     costs: dict[str, float]
     """Cost a day by component."""
+    crowding: float
+    """What a further consolidation terminal costs with the shortcuts that it adds, over what it
+    costs without them."""
     deferred_by_air: float
     """Deferred parcels flown a day."""

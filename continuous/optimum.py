@@ -20,6 +20,7 @@ from .system import Densities, System, long_haul, total_cost
 FEW_TERMINALS = 10  # under this many, a density says little
 MOST_LOOKS, SAME_COUNT = 8, 0.1
 MORE = (1.0, 1.08, 1.16, 1.25, 1.35)  # counts to try, over the one that the search found
+FEWER = 0.8  # of the consolidation terminals, in each step toward fewer lanes
 
 Trial = tuple[System, Densities, float | None]  # with the count that it holds one kind to
 
@@ -38,6 +39,8 @@ class Optimum(NamedTuple):
     densities: Densities
     spared: Densities
     """The terminals per unit area that each kind it does without would have had."""
+    unhindered: float | None = None
+    """The consolidation terminals that would be best if more of them took no more lanes."""
 
 
 def optimise(
@@ -55,7 +58,7 @@ def optimise(
         return _refined(system, counts, surroundings)
     rows = drawn[0]
     among = Surroundings(surroundings.blur, sample.sampled_cells(cells, rows), rows)
-    solved, densities, spared = _refined(system.take(*drawn), counts, among)
+    solved, densities, spared, unhindered = _refined(system.take(*drawn), counts, among)
     held = {kind: solved.count(kind, density) for kind, density in densities.items()}
     near = sample.neighbours(cells, rows)
     whole, densities = _look_around(*sample.extended(system, near, solved, densities), surroundings)
@@ -68,7 +71,8 @@ def optimise(
     whole = _with_paths(whole, densities, cells)
     if solved.flown.any():
         whole = replace(whole, flown=_spare_room(whole, densities["airport"]))
-    return Optimum(whole, densities, {kind: density[near] for kind, density in spared.items()})
+    spared = {kind: density[near] for kind, density in spared.items()}
+    return Optimum(whole, densities, spared, unhindered)
 
 
 def _refined(system: System, counts: Mapping[str, float], surroundings: Surroundings) -> Optimum:
@@ -85,8 +89,28 @@ def _refined(system: System, counts: Mapping[str, float], surroundings: Surround
         counts = counts if count is None else {**counts, kind: count}
     system = _with_paths(system, densities, cells)
     densities = minimise.settle(system, densities, list(densities), counts)
+    if not system.scenario.paths.shortcuts:
+        return Optimum(*_with_deferred_flown(system, densities, counts), {})
+    unhindered = system.count("consolidation", densities["consolidation"])
+    system, densities, spared = _without_idle_tiers(system, densities, fixed, cells)
+    while "consolidation" not in fixed:  # with fewer terminals, direct lanes may do it all
+        system, densities, count = _with_fewer_lanes(system, densities, surroundings)
+        if count is None:
+            break
+        counts = {**counts, "consolidation": count}
+        system, densities, more = _without_idle_tiers(system, densities, fixed, cells)
+        spared |= more
+        if not more:
+            break
+    return Optimum(*_with_deferred_flown(system, densities, counts), spared, unhindered)
+
+
+def _without_idle_tiers(
+    system: System, densities: Densities, fixed: Mapping[str, float], cells: Cells
+) -> tuple[System, Densities, Densities]:
+    """Without each kind of parent that shortcuts replace for less; and those kinds' densities."""
     spared = {}
-    for kind in system.parents if system.scenario.paths.shortcuts else ():
+    for kind in system.parents:
         if kind in fixed or (kind == "airport" and system.scenario.sites.hub != "auto"):
             continue
         others = {other: density for other, density in densities.items() if other != kind}
@@ -96,7 +120,24 @@ def _refined(system: System, counts: Mapping[str, float], surroundings: Surround
         if _with_lateness(leaner, others) < _with_lateness(system, densities):
             spared[kind] = system.spread(kind, densities[kind])
             system, densities = leaner, others
-    return Optimum(*_with_deferred_flown(system, densities, counts), spared)
+    return system, densities, spared
+
+
+def _with_fewer_lanes(system: System, densities: Densities, surroundings: Surroundings) -> Trial:
+    """Every terminal has shortcuts of its own, which a search under given paths does not see."""
+    best: Trial = system, densities, None
+    lowest, count = (
+        _with_lateness(system, densities),
+        system.count("consolidation", densities["consolidation"]),
+    )
+    least = max([1.0, *(system.count(kind, densities[kind]) for kind in system.parents)])
+    while (count := min(round(FEWER * count), round(count) - 1)) >= least * (1 - 1e-9):
+        fewer, moved, _ = _blurred_again(*best[:2], "consolidation", count, surroundings)
+        fewer = _with_paths(fewer, moved, surroundings.cells)
+        if (cost := _with_lateness(fewer, moved)) >= lowest:
+            break
+        best, lowest = (fewer, moved, count), cost
+    return best
 
 
 def _with_paths(system: System, densities: Densities, cells: Cells) -> System:

@@ -79,7 +79,8 @@ def solve_densities(inputs: Inputs) -> Design:
         hub=hubs[0] if hubs else None,
         counts=counts,
         costs=with_total(costs),
-        deferred_by_air=sum(float((s.flown[0] * s.area).sum()) for s, _, _ in solved),
+        crowding=_crowding(solved, counts["consolidation"]),
+        deferred_by_air=sum(float((s.flown[0] * s.area).sum()) for s, *_ in solved),
     )
 
 
@@ -120,7 +121,9 @@ def solve_systems(
         return [optimise(system, counts, surroundings) for system in systems]
     others = {kind: count for kind, count in counts.items() if kind != "consolidation"}
     free = [optimise(system, others, surroundings) for system in systems]
-    air, ground = (s.count("consolidation", densities["consolidation"]) for s, densities, _ in free)
+    air, ground = (
+        s.count("consolidation", densities["consolidation"]) for s, densities, *_ in free
+    )
     total = counts["consolidation"]
     first = min(max(round(total * air / (air + ground)), 1), total - 1) if total > 1 else total / 2
     return [
@@ -133,7 +136,7 @@ def summarise(solved: Solved) -> tuple[dict[str, float], dict[str, float]]:
     """Cost a day by component, and terminals by kind."""
     costs: dict[str, float] = {}
     counts = dict.fromkeys(KINDS, 0.0)
-    for system, densities, _ in solved:
+    for system, densities, *_ in solved:
         for block in blocks(system, densities):
             for name, cost in block.costs.items():
                 costs[name] = costs.get(name, 0.0) + float((cost * system.area).sum())
@@ -141,6 +144,12 @@ def summarise(solved: Solved) -> tuple[dict[str, float], dict[str, float]]:
             counts[kind] += system.count(kind, density)
         counts["hub"] += system.hubs * ("airport" in densities)
     return costs, counts
+
+
+def _crowding(solved: Solved, terminals: float) -> float:
+    """The best count goes as a terminal's cost to the power −2/3."""
+    unhindered = sum(one.unhindered or 0.0 for one in solved)
+    return float(max(unhindered / terminals, 1.0) ** 1.5)
 
 
 def _on_roads(inputs: Inputs, cells: Cells) -> Scenario:
@@ -186,7 +195,7 @@ def _deserved(solved: Solved, zones: pd.DataFrame, labels: Index) -> dict[tuple[
     """Each zone's terminals. Within a subregion they go by area, as its one density has it."""
     area = zones["area"].to_numpy()
     terminals: dict[tuple[str, str], Array] = {}
-    for system, densities, spared in solved:
+    for system, densities, spared, _ in solved:
         own = "both" if system.express.any() else "ground"
         own = own if system.deferred.any() else "air"
         spread = {kind: system.spread(kind, density) for kind, density in densities.items()}

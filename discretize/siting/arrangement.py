@@ -26,6 +26,7 @@ class Arrangement:
     hub: pd.DataFrame | None  # the sites, the main one first
     largest: float  # parcels a day that a consolidation terminal may have, for its parents' sake
     air: AirCosts | None = None  # the stand-in under which the airports were last linked
+    crowding: float = 1.0  # as in `Design`
 
     @property
     def terminals(self) -> int:

@@ -112,7 +112,8 @@ def _arrange(instance: Instance, counts: dict[str, int | None], largest: float) 
             tier = consolidation_tier(instance, network, count, offered, {}, largest)
         shunned = shunned_sites(instance, tier, centres, airports)
         consolidation[network] = settle(instance, tier, _snapped(tier, centres, shunned))
-    standing = _with_air(instance, Arrangement(consolidation, {}, None, largest))
+    alone = Arrangement(consolidation, {}, None, largest, crowding=instance.design.crowding)
+    standing = _with_air(instance, alone)
 
     terminals, deferred = standing.terminals, inputs.zones["deferred"].sum() > 0
     if can_stand(inputs, listed, "breakbulk"):

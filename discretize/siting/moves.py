@@ -4,6 +4,8 @@ from contextlib import suppress
 from dataclasses import replace
 from functools import partial
 
+import numpy as np
+
 from ...data.errors import InputError
 from ...data.terms import Index
 from ..location.annealing import Annealing, improve
@@ -57,6 +59,8 @@ def best_sites(
         tier = consolidation_tier(instance, network, count, offered, parents, standing.largest)
         if instance.is_large and not refined:  # the parents need only rough loads to stand by
             tier = replace(tier, choice=replace(tier.choice, actual=None))
+        lanes = (standing.crowding - 1) * max(float(np.median(tier.choice.fixed)), 0)
+        tier = replace(tier, choice=replace(tier.choice, fixed=tier.choice.fixed + lanes))
         start = tier.find(placed.sites)
         choice = pulled(instance, standing, tier, start, airports_stand)
         choice = replace(choice, fewest=max(choice.fewest, fewest_sites(choice)))

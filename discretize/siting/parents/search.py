@@ -72,6 +72,12 @@ def best_parents(instance: Instance, best: Offer) -> Offer:
     return search.best
 
 
+def best_breakbulks(instance: Instance, best: Offer) -> Offer:
+    search = Search(instance, best)
+    _breakbulks(search)
+    return search.best
+
+
 def _by_distance(search: Search) -> None:
     if search.count("airport"):
         search.adopt(partial(resite_parents, kind="airport", effort=PARENT_SEARCH["airport"]))
