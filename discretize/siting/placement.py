@@ -19,8 +19,8 @@ from .first_sites import by_centroids
 from .instance import Instance, prepare_instance
 from .moves import QUICK, best_sites, resite_consolidation
 from .offers import Offer, cheapest, tried
-from .parents.search import best_breakbulks, best_parents
-from .terminal_count import best_count
+from .parents.search import best_parents
+from .terminal_count import best_count, toward_design
 
 STEP, STEPS = "Siting terminals", 5
 SEARCH_WORK, SWEEPS = 150_000, (40, 200)  # clients times sweeps; the least and most sweeps
@@ -62,11 +62,10 @@ def _optimise(instance: Instance, centroid: Offer, progress: Progress) -> Offer:
     progress(STEP, 4, STEPS)
     terminals = sum(len(placed.sites) for placed in parented.arrangement.consolidation.values())
     many, effort = terminals > MANY_TERMINALS, thorough(len(instance.points))
-    counted = parented if many else best_count(instance, parented)
-    if counted is not parented:
-        counted = best_breakbulks(instance, counted)
-    found = best_sites(instance, counted.arrangement, effort, most=1 if many else FINALISTS)
+    standing = toward_design(instance, parented.arrangement)
+    found = best_sites(instance, standing, effort, most=1 if many else FINALISTS)
     finalists = [Offer(instance, arrangement) for arrangement in found]
     if many and finalists and finalists[0].stranded <= centroid.stranded:
         return finalists[0]
-    return cheapest(centroid, rough, counted, *finalists)
+    best = cheapest(centroid, rough, parented, *finalists)
+    return best if many else best_count(instance, best)

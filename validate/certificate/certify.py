@@ -18,7 +18,7 @@ from ...discretize.location.shortlist import cost_table
 from ...discretize.siting.candidates import listed_sites
 from .lagrangian import Relaxable, Start, lower_bound
 from .pairs import relaxation
-from .problem import Siting, siting_of
+from .problem import Siting, holds_count, siting_of
 from .road_pairs import road_relaxation
 
 
@@ -51,6 +51,7 @@ DISTANCES = {
     NOT_THE_ROADS: " It does not cover road distances, since there are too many pairs to measure "
     "at this effort: it takes straight lines times the region's usual circuity.",
 }
+SAME_COUNT = " The bound is for as many terminals as the plan has."
 ANY_CHANGES = " The bound allows any number of changes, so the gap includes what more would save."
 
 
@@ -84,21 +85,23 @@ def certify(
     if distances != "roads":
         proofs = [_on_straight_lines(siting, allowance) for siting in sitings]
     cost, bound = (max(sum(figures), 0.0) for figures in zip(*proofs, strict=True))
-    limited = scenario.sites.max_changes is not None
+    limited, counted = scenario.sites.max_changes is not None, holds_count(scenario)
     return {
         "cost": cost,
         "lower_bound": bound,
         "gap": 1 - bound / cost if cost else 0.0,
         "candidates": sum(len(siting.choice.sites) for siting in sitings),
-        "covers": COVERS + DISTANCES[distances] + ANY_CHANGES * limited,
+        "covers": COVERS + DISTANCES[distances] + SAME_COUNT * counted + ANY_CHANGES * limited,
         "distances": distances,
+        "same_count": counted,
     }
 
 
 def caveat(certificate: dict[str, Any]) -> str:
     """What must follow any statement of the gap."""
+    counted = bool(certificate.get("same_count"))
     straight = certificate.get("distances") == NOT_THE_ROADS
-    return " on straight lines (roads are not covered)" if straight else ""
+    return " for their number" * counted + " on straight lines (roads are not covered)" * straight
 
 
 class Proof(NamedTuple):

@@ -7,6 +7,7 @@ import pandas as pd
 
 from ...continuous.vans import Fleet
 from ...data import geo
+from ...data.scenario.settings import Scenario
 from ...data.terms import Array, Index
 from ...data.travel.travel import Travel
 from ...discretize.layout import Layout
@@ -116,7 +117,7 @@ def siting_of(
     stretches = min(max(LINES // len(zone), STRETCHES), MOST_STRETCHES)
     scale = float(np.sqrt(area.sum() / len(chosen)) / 2)
     capacity = own_or(candidates["site_capacity"], scenario.sites.capacity.consolidation)
-    counted = scenario.sites.count.consolidation is not None
+    counted = holds_count(scenario)
     choice = Choice(
         clients=points,
         spread=geo.MEAN_RADIUS**2 * area,
@@ -149,6 +150,11 @@ def siting_of(
         parents=parents,
         all_closed=float(closing / scenario.finance.present_days),
     )
+
+
+def holds_count(scenario: Scenario) -> bool:
+    """Shortcuts grow with the terminals and are not covered, so more would only seem to pay."""
+    return scenario.sites.count.consolidation is not None or scenario.paths.shortcuts
 
 
 def onward_costs(travel: Travel, sites: Array, parents: Parents, *, by_road: bool) -> Array:
