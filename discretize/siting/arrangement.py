@@ -82,7 +82,7 @@ def lay_out(
         terminals=terminals,
         assignments=assignments,
         footprints=instance.pieces.footprints,
-        warnings=(*instance.warnings, *_radius_warning(instance, terminals, far)),
+        warnings=(*instance.warnings, *_radius_warning(instance, terminals)),
     )
 
 
@@ -131,20 +131,19 @@ def usable_airports(instance: Instance) -> Array | None:
     return None if real is None else geo.points_of(pd.concat([listed, real]))
 
 
-def _radius_warning(
-    instance: Instance, terminals: pd.DataFrame, far: "pd.Series[float]"
-) -> list[str]:
-    """Where the clock is the judge, a terminal that no usable airport could reach is no news."""
-    scenario = instance.inputs.scenario
-    if (
-        len(far)
-        and clock_judges_remote(scenario)
-        and (usable := usable_airports(instance)) is not None
-    ):
-        points = geo.points_of(terminals.set_index("id").loc[far.index])
-        far = far[
-            nearest(points, usable, scenario.earth_radius)[0] <= scenario.service.airport_radius
-        ]
+def needlessly_far(instance: Instance, terminals: pd.DataFrame) -> "pd.Series[float]":
+    """`beyond_radius`; but where the clock is the judge, only if a usable airport is in reach."""
+    scenario, far = instance.inputs.scenario, beyond_radius(instance, terminals)
+    if far.empty or not clock_judges_remote(scenario):
+        return far
+    if (usable := usable_airports(instance)) is None:
+        return far
+    points = geo.points_of(terminals.set_index("id").loc[far.index])
+    return far[nearest(points, usable, scenario.earth_radius)[0] <= scenario.service.airport_radius]
+
+
+def _radius_warning(instance: Instance, terminals: pd.DataFrame) -> list[str]:
+    scenario, far = instance.inputs.scenario, needlessly_far(instance, terminals)
     if far.empty:
         return []
     unit = scenario.distance_unit

@@ -9,7 +9,7 @@ import numpy as np
 from ...data.errors import InputError
 from ..layout import Layout
 from ..pricing.costing import Priced, price_network
-from .arrangement import Arrangement, beyond_radius, lay_out
+from .arrangement import Arrangement, lay_out, needlessly_far
 from .candidates import daily_change_cost
 from .instance import Instance
 from .parents.links import without
@@ -52,7 +52,7 @@ class Offer:
     @cached_property
     def stranded(self) -> int:
         """Consolidation terminals too far from their airport."""
-        return len(beyond_radius(self.instance, self.layout.terminals))
+        return len(needlessly_far(self.instance, self.layout.terminals))
 
     def keeps_radius_like(self, other: "Offer") -> bool:
         return "airport" not in other.arrangement.parents or self.stranded <= other.stranded

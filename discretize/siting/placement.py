@@ -19,7 +19,7 @@ from .first_sites import by_centroids
 from .instance import Instance, prepare_instance
 from .moves import QUICK, best_sites, resite_consolidation
 from .offers import Offer, cheapest, tried
-from .parents.search import best_parents
+from .parents.search import best_parents, offered
 from .terminal_count import best_count, toward_design
 
 STEP, STEPS = "Siting terminals", 5
@@ -64,7 +64,7 @@ def _optimise(instance: Instance, centroid: Offer, progress: Progress) -> Offer:
     many, effort = terminals > MANY_TERMINALS, thorough(len(instance.points))
     standing = toward_design(instance, parented.arrangement)
     found = best_sites(instance, standing, effort, most=1 if many else FINALISTS)
-    finalists = [Offer(instance, arrangement) for arrangement in found]
+    finalists = [offered(instance, arrangement, parented) for arrangement in found]
     if many and finalists and finalists[0].stranded <= centroid.stranded:
         return finalists[0]
     best = cheapest(centroid, rough, parented, *finalists)

@@ -11,7 +11,7 @@ from .arrangement import Arrangement
 from .instance import Instance
 from .moves import best_sites
 from .offers import Offer, cheapest
-from .parents.search import best_breakbulks
+from .parents.search import offered, perhaps_without_breakbulks
 
 STEP, MOST_STEPS = 1.4, 5  # of the crowding: a fifth of the terminals
 BRIEF = Annealing(sweeps=20, heat=0.02)
@@ -33,13 +33,13 @@ def best_count(instance: Instance, start: Offer) -> Offer:
     best = _stepped(instance, start, STEP)
     if best is start and start.arrangement.terminals < instance.design.counts["consolidation"]:
         best = _stepped(instance, start, 1 / STEP)
-    return best if best is start else best_breakbulks(instance, best)
+    return best if best is start else perhaps_without_breakbulks(instance, best)
 
 
 def _stepped(instance: Instance, best: Offer, step: float) -> Offer:
     for _ in range(MOST_STEPS):
         standing = replace(best.arrangement, crowding=best.arrangement.crowding * step)
-        found = [Offer(instance, one) for one in best_sites(instance, standing, BRIEF)]
+        found = [offered(instance, one, best) for one in best_sites(instance, standing, BRIEF)]
         before, best = best, cheapest(best, *found)
         if best is before:
             break

@@ -72,10 +72,24 @@ def best_parents(instance: Instance, best: Offer) -> Offer:
     return search.best
 
 
-def best_breakbulks(instance: Instance, best: Offer) -> Offer:
+def perhaps_without_breakbulks(instance: Instance, best: Offer) -> Offer:
+    """Direct trailers may do their work, now that the terminals are fewer."""
     search = Search(instance, best)
-    _breakbulks(search)
+    if (
+        search.count("breakbulk")
+        and not instance.inputs.scenario.sites.count.breakbulk
+        and may_lack_breakbulks(instance.inputs, instance.listed, search.terminals)
+    ):
+        search.attempt(lambda _, one: without(one, "breakbulk"))
     return search.best
+
+
+def offered(instance: Instance, moved: Arrangement, before: Offer) -> Offer:
+    """Moved consolidation terminals, with other airports if one has left the reach of its own."""
+    offer = Offer(instance, moved)
+    if goes_by_distance(instance) or offer.keeps_radius_like(before):
+        return offer
+    return tried(instance, offer, better_airports)
 
 
 def _by_distance(search: Search) -> None:
