@@ -3,7 +3,8 @@
     python benchmarks/release.py [--repeats N] [JOB]...
 
 It installs the release from this repository's history, beside the libraries that are here. Each
-time is the least of the repeats, after a small run that leaves both sides compiled.
+time is the least of the repeats, after a small run that leaves both sides compiled. An interval's
+width is itself a matter of chance, so each repeat of a validation has another seed.
 """
 
 import argparse
@@ -80,9 +81,11 @@ def main() -> None:
         for job in options.jobs or JOBS:
             title, region = JOBS[job]
             runs: dict[str, list[Run]] = {side: [] for side in sides}
-            for _ in range(options.repeats):
+            for repeat in range(options.repeats):
+                seed = ("--set", f"seed={repeat}") if job == "validate" else ()
                 for side, (model, environment) in sides.items():
-                    run = timed(("plan", *region, *model, "--out", side), scratch, environment)
+                    arguments = ("plan", *region, *model, *seed, "--out", side)
+                    run = timed(arguments, scratch, environment)
                     if job == "validate":
                         run = timed(("validate", side), scratch, environment)
                     runs[side].append(run)
@@ -93,7 +96,8 @@ def main() -> None:
                     f"{costs['planned']['total']:,.0f} a day; {megabytes(scratch / side):.0f} MB"
                 )
                 if job == "validate":
-                    result = f"vans {costs['routed']['local']:,.0f} ± {half_interval(run):.2%}"
+                    halves = ", ".join(f"±{half_interval(one):.2%}" for one in runs[side])
+                    result = f"vans {costs['routed']['local']:,.0f}; {halves}"
                 print(
                     f"| {title} | {side} | {run.seconds:.1f} "
                     f"| {run.seconds / best['release'].seconds:.2f} | {run.gigabytes:.1f} "

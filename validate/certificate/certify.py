@@ -101,7 +101,10 @@ def caveat(certificate: dict[str, Any]) -> str:
     """What must follow any statement of the gap."""
     counted = bool(certificate.get("same_count"))
     straight = certificate.get("distances") == NOT_THE_ROADS
-    return " for their number" * counted + " on straight lines (roads are not covered)" * straight
+    return (
+        " on straight lines (roads are not covered)" * straight
+        + " with as many terminals" * counted
+    )
 
 
 class Proof(NamedTuple):

@@ -166,3 +166,12 @@ def test_lake_michigan_is_as_wide_from_either_shore():
     ends = np.array([[43.0, -88.2], [43.0, -85.9]])
     assert widest_water(ends, ends[::-1]) == pytest.approx([133, 133], abs=6)
     assert widest_water(ends, ends + np.array([0.2, 0])) == pytest.approx([0, 0])
+
+
+def test_looking_at_few_samples_first_misses_no_water_that_is_too_wide_for_a_bridge():
+    random = np.random.default_rng(0)
+    starts = random.uniform([37, -77], [39.5, -75.5], (20_000, 2))  # around Chesapeake Bay
+    ends = starts + random.normal(0, 1, starts.shape) * random.uniform(0, 0.3, (len(starts), 1))
+    every = widest_water(starts, ends, bridged_km=0.0)
+    assert ((every > 0) & (every < 2)).sum() > 100
+    assert np.array_equal(widest_water(starts, ends), every * (every > 2))

@@ -22,6 +22,7 @@ from parcelnet.continuous.solve import solve_densities
 from parcelnet.discretize.decisions import search, worth
 from parcelnet.discretize.decisions.decide import decide
 from parcelnet.discretize.decisions.sentences import change_sentences
+from parcelnet.discretize.pricing import costing
 from parcelnet.discretize.siting.instance import prepare_instance
 from parcelnet.discretize.siting.naming import terminal_ids
 from parcelnet.pipelines.planning import plan_inputs
@@ -209,6 +210,18 @@ def test_terminals_keep_their_ids_when_a_plan_is_fed_back(tmp_path):
     assert 0 < len(same) < len(after)
     assert before.loc[same, ["lat", "lon"]].equals(after.loc[same, ["lat", "lon"]])
     assert set(second.changes.query("action == 'keep'")["id"]) == set(same)
+
+
+def test_a_fixed_network_is_priced_once_and_appraised_at_its_planned_cost(tmp_path):
+    scenario = Scenario(demand={"express": 5_000, "deferred": 60_000}, sites={"method": "centroid"})
+    first = plan_network(scenario, ZONES)
+    first.save(tmp_path)
+    fixed = scenario.replace({"sites.file": str(tmp_path), "sites.allow_new": False})
+    with patch.object(costing, "plan_vans", wraps=costing.plan_vans) as pricing:
+        again = plan_network(fixed, ZONES)
+    assert pricing.call_count == 1
+    assert again.costs["planned"] == pytest.approx(first.costs["planned"])
+    assert again.appraisal["today_cost"] == again.costs["planned"]["total"]
 
 
 def test_new_ids_count_on_from_the_highest_that_was_used():

@@ -52,7 +52,7 @@ def faults(plan, certificate):
 def test_a_true_certificate_passes(case):
     assert faults(planned(case), proved(case)) == ""
     assert proved(case)["distances"] == ("roads" if case == "roads" else "straight lines")
-    assert caveat(proved(case)) == ""
+    assert caveat(proved(case)) == (" with as many terminals" if case == "roads" else "")
 
 
 @pytest.mark.parametrize("case", EVERY_CASE)
