@@ -15,6 +15,8 @@ from pathlib import Path
 
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # as the command line does
 
+import pandas as pd
+
 from parcelnet import Scenario, compare_scenarios
 from parcelnet.continuous.solve import solve_densities
 from parcelnet.data import bundled
@@ -27,12 +29,14 @@ VARY = {
 }
 
 
-def main() -> None:
-    workers = int(sys.argv[1]) if len(sys.argv) > 1 else None
-    zones = bundled.zip_code_zones()
+def county_table() -> pd.DataFrame:
     sums = ["population", "housing_units", "area_sq_mi"]
     how = dict.fromkeys(sums, "sum") | {"lat": "mean", "lon": "mean"}
-    counties = zones.groupby(["state", "county"]).agg(how).reset_index(drop=True)
+    return bundled.zip_code_zones().groupby(["state", "county"]).agg(how).reset_index(drop=True)
+
+
+def main() -> None:
+    workers, counties = int(sys.argv[1]) if len(sys.argv) > 1 else None, county_table()
     with tempfile.TemporaryDirectory() as folder:
         counties.to_csv(file := Path(folder) / "counties.csv", index=False)
         scenario = Scenario(model="paper", demand={"file": str(file)})

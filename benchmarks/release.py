@@ -9,6 +9,7 @@ width is itself a matter of chance, so each repeat of a validation has another s
 
 import argparse
 import json
+import math
 import os
 import subprocess
 import sys
@@ -16,6 +17,8 @@ import tempfile
 import time
 from pathlib import Path
 from typing import Any, NamedTuple
+
+from compare import VARY, county_table
 
 RELEASE = "e07eea4"
 ROOT = Path(__file__).resolve().parent.parent
@@ -65,9 +68,25 @@ def half_interval(run: Run) -> float:
     return (high - low) / (high + low)
 
 
+def sweep(scratch: Path, sides: dict[str, tuple[tuple[str, ...], dict[str, str] | None]]) -> None:
+    county_table().to_csv(scratch / "counties.csv", index=False)
+    grid = [f"--vary={key}={','.join(map(str, values))}" for key, values in VARY.items()]
+    command = ("compare", "--demand", "counties.csv", "--continuous-only", *grid)
+    cases, runs = math.prod(map(len, VARY.values())), {}
+    for side in ("release", "paper"):
+        model, environment = sides[side]
+        runs[side] = run = timed((*command, *model, "--out", f"{side}s"), scratch, environment)
+        print(
+            f"| Sweep the counties | {side} | {run.seconds:.1f} "
+            f"| {run.seconds / runs['release'].seconds:.2f} | {run.gigabytes:.1f} "
+            f"| {60 * cases / run.seconds:.0f} cases a minute |",
+            flush=True,
+        )
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__.split("\n")[0])
-    parser.add_argument("jobs", nargs="*", metavar="JOB", help=", ".join(JOBS))
+    parser.add_argument("jobs", nargs="*", metavar="JOB", help=", ".join([*JOBS, "sweep"]))
     parser.add_argument("--repeats", type=int, default=2)
     options = parser.parse_args()
     with tempfile.TemporaryDirectory() as name:
@@ -78,7 +97,10 @@ def main() -> None:
             timed(("run", *small, *model), scratch, environment)
         print("| Job | Model | Seconds | Of the release's time | Peak GB | Result |")
         print("|---|---|--:|--:|--:|---|")
-        for job in options.jobs or JOBS:
+        for job in options.jobs or [*JOBS, "sweep"]:
+            if job == "sweep":
+                sweep(scratch, sides)
+                continue
             title, region = JOBS[job]
             runs: dict[str, list[Run]] = {side: [] for side in sides}
             for repeat in range(options.repeats):

@@ -14,7 +14,7 @@ from ..data.terms import Array
 from .system import Densities, System, access, local, long_haul, total_cost
 from .trials import Trials, best_factor
 
-WIDE = np.arange(-9.0, 9.1, 1.0)  # offsets in log density that cover any sensible answer
+WIDE = np.arange(-9.0, 9.1, 1.5)  # offsets in log density that cover any sensible answer
 NEAR = np.arange(-1.0, 1.1, 0.5)
 CLOSE = np.array([-0.2, 0.0, 0.2])
 NARROW = np.array([-0.06, 0.0, 0.06])

@@ -3,7 +3,7 @@
 from collections import OrderedDict
 from collections.abc import Callable
 from functools import wraps
-from hashlib import blake2b
+from hashlib import sha256
 from threading import Lock
 from typing import Any, ParamSpec
 
@@ -21,9 +21,10 @@ def remembered(function: Callable[P, NDArray[Any]]) -> Callable[P, NDArray[Any]]
 
     @wraps(function)
     def cached(*arguments: P.args, **keywords: P.kwargs) -> NDArray[Any]:
-        digest = blake2b(repr(list(keywords)).encode())
+        digest = sha256(repr(list(keywords)).encode())
         for value in map(np.asarray, (*arguments, *keywords.values())):
-            digest.update(f"{value.dtype}{value.shape}".encode() + value.tobytes())
+            digest.update(f"{value.dtype}{value.shape}".encode())
+            digest.update(value.tobytes())
         with lock:
             result = results.pop(digest.digest(), None)
         result = function(*arguments, **keywords) if result is None else result

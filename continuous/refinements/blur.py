@@ -5,11 +5,14 @@ parcel of the density around it: a Gaussian blur of parcels over the same blur o
 set part of the distance between terminals.
 """
 
+from functools import partial
+
 import numpy as np
 from scipy import sparse
 from scipy.spatial import KDTree
 
 from ...data.cores import on_cores
+from ...data.remembered import remembered
 from ...data.terms import Array, Index
 
 WIDTH = 0.19  # in terminal spacings, 1/√Δ; from tools/calibrate.py
@@ -34,22 +37,24 @@ class Blur:
         densities = np.zeros((len(self._values) - 1, len(width)))
         powers = np.union1d(np.floor(level), np.ceil(level)).tolist()
         new = [power for power in powers if power not in self._levels]
-        self._levels |= zip(new, on_cores(self._blurred, np.exp2(new)), strict=True)
+        blur = partial(_blurred, self._positions, self._values)
+        self._levels |= zip(new, on_cores(blur, np.exp2(new)), strict=True)
         for power in powers:
             densities += np.maximum(1 - np.abs(level - power), 0) * self._levels[power][:, rows]
         return densities
 
-    def _blurred(self, width: float) -> Array:
-        boxes = np.floor(self._positions / (GRID * width)).astype(np.int64)
-        boxes -= boxes.min(axis=0)
-        keys = np.ravel_multi_index(tuple(boxes.T), tuple(boxes.max(axis=0) + 1))
-        box = np.unique(keys, return_inverse=True)[1]
-        centres = np.column_stack(
-            [np.bincount(box, x) / np.bincount(box) for x in self._positions.T]
-        )
-        sums = np.column_stack([np.bincount(box, row) for row in self._values])
-        a, b = KDTree(centres).query_pairs(CUTOFF * width, output_type="ndarray").T
-        weight = np.exp(-((centres[a] - centres[b]) ** 2).sum(axis=1) / (2 * width**2))
-        upper = sparse.coo_array((weight, (a, b)), shape=(len(sums), len(sums)))
-        sums = sums + upper @ sums + upper.T @ sums
-        return np.asarray(sums[:, 1:] / sums[:, :1]).T[:, box]
+
+@remembered
+def _blurred(positions: Array, values: Array, width: float) -> Array:
+    """The other rows of `values` over the first, each summed around every position."""
+    boxes = np.floor(positions / (GRID * width)).astype(np.int64)
+    boxes -= boxes.min(axis=0)
+    keys = np.ravel_multi_index(tuple(boxes.T), tuple(boxes.max(axis=0) + 1))
+    box = np.unique(keys, return_inverse=True)[1]
+    centres = np.column_stack([np.bincount(box, x) / np.bincount(box) for x in positions.T])
+    sums = np.column_stack([np.bincount(box, row) for row in values])
+    a, b = KDTree(centres).query_pairs(CUTOFF * width, output_type="ndarray").T
+    weight = np.exp(-((centres[a] - centres[b]) ** 2).sum(axis=1) / (2 * width**2))
+    upper = sparse.coo_array((weight, (a, b)), shape=(len(sums), len(sums)))
+    sums = sums + upper @ sums + upper.T @ sums
+    return np.asarray(sums[:, 1:] / sums[:, :1]).T[:, box]

@@ -10,6 +10,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ...data import geo
+from ...data.remembered import remembered
 from ...data.terms import Array, Index
 from ..hauls import Cells
 from ..tours import TINY
@@ -32,44 +33,48 @@ def medians(cells: Cells, parcels: Array, count: int, pull: float = 0.0) -> Medi
     `pull` weighs the distance between terminals, for deferred parcels, against that to them.
     """
     chosen = _best_sites(cells.reach * cells.total(parcels)[:, None], count)
-    sites, reach = _settled(cells.points[chosen], cells, parcels, pull)
+    zones, weights = _sample(cells, parcels)
+    points, area = cells.zone_points[zones], cells.zone_area[zones] / cells.radius**2
+    both_ways = cells.deferred + cells.deferred.T
+    both_ways *= pull * weights.sum() / (both_ways.sum() + TINY)
+    sites = _settled(cells.points[chosen], points, area, weights, cells.points, both_ways)
     nearest = (cells.points @ sites.T).argmax(axis=1)
     flows = cells.deferred + 1e-12
     between = geo.distance_matrix(sites, sites, cells.radius)[np.ix_(nearest, nearest)]
     return Medians(
         count=count,
-        reach=reach,
+        reach=float(np.average(_served(points, area, sites)[1], weights=weights)) * cells.radius,
         leaving=float(np.average(nearest[:, None] != nearest, weights=flows)),
         haul=float((flows * between).sum() / (flows * cells.distances).sum()),
     )
 
 
-def _settled(sites: Array, cells: Cells, parcels: Array, pull: float) -> tuple[Array, float]:
-    """The sites after Weiszfeld's steps toward their zones and each other; and their reach."""
-    zones, weights = _sample(cells, parcels)
-    points, area = cells.zone_points[zones], cells.zone_area[zones]
-
-    def served(sites: Array) -> tuple[Index, Array]:
-        cosines = points @ sites.T
-        nearest = cosines.argmax(axis=1)
-        chords = np.sqrt(np.maximum(2 - 2 * cosines[np.arange(len(points)), nearest], 0))
-        return nearest, geo.reach(geo.arc(chords, cells.radius), area)
-
-    both_ways = cells.deferred + cells.deferred.T
-    both_ways *= pull * weights.sum() / (both_ways.sum() + TINY)
-    nearest, reach = served(sites)
+@remembered
+def _settled(
+    sites: Array, points: Array, area: Array, weights: Array, cells: Array, pulls: Array
+) -> Array:
+    """The sites after Weiszfeld's steps on the unit sphere: toward their zones, and toward each
+    other by the `pulls` between their `cells`."""
     for _ in range(STEPS):
+        nearest, reach = _served(points, area, sites)
         lanes = np.zeros((len(sites), len(sites)))
-        if pull:
-            member = np.eye(len(sites))[(cells.points @ sites.T).argmax(axis=1)]
-            apart = geo.distance_matrix(sites, sites, cells.radius) + reach.min()
-            lanes = member.T @ both_ways @ member / apart
+        if pulls.any():
+            member = np.eye(len(sites))[(cells @ sites.T).argmax(axis=1)]
+            apart = geo.distance_matrix(sites, sites, 1.0) + reach.min()
+            lanes = member.T @ pulls @ member / apart
         np.fill_diagonal(lanes, TINY)  # a site that nothing pulls stays
-        pulls = [np.bincount(nearest, axis * weights / reach, len(sites)) for axis in points.T]
-        toward = lanes @ sites + np.transpose(pulls)
+        sums = [np.bincount(nearest, axis * weights / reach, len(sites)) for axis in points.T]
+        toward = lanes @ sites + np.transpose(sums)
         sites = toward / np.linalg.norm(toward, axis=1, keepdims=True)
-        nearest, reach = served(sites)
-    return sites, float(np.average(reach, weights=weights))
+    return sites
+
+
+def _served(points: Array, area: Array, sites: Array) -> tuple[Index, Array]:
+    """Each zone's nearest site, and its reach from there."""
+    cosines = points @ sites.T
+    nearest = cosines.argmax(axis=1)
+    chords = np.sqrt(np.maximum(2 - 2 * cosines[np.arange(len(points)), nearest], 0))
+    return nearest, geo.reach(geo.arc(chords, 1.0), area)
 
 
 def _sample(cells: Cells, parcels: Array) -> tuple[Index, Array]:
@@ -81,6 +86,7 @@ def _sample(cells: Cells, parcels: Array) -> tuple[Index, Array]:
     return order[np.searchsorted(np.cumsum(parcels[order]), marks)], np.ones(MOST_ZONES)
 
 
+@remembered
 def _best_sites(costs: Array, count: int) -> Index:
     """Add the best site one at a time, then swap each for a better until none is."""
     highest = costs.max()

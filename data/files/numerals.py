@@ -197,3 +197,9 @@ def _angle(text: str) -> float | None:
 def _others(wrong: Iterable[bool]) -> str:
     more = int(np.sum(np.asarray(wrong))) - 1
     return f" Nor can {more:,} more in this column be used." if more else ""
+
+
+def clock_hours(text: "pd.Series[str]") -> "pd.Series[float]":
+    """The hours in cells such as 2:30 and 02:30:00. NaN for the others."""
+    parts = text.str.extract(r"^(\d+):([0-5]\d)(?::([0-5]\d(?:\.\d+)?))?$").astype(float)
+    return parts[0] + parts[1] / 60 + parts[2].fillna(0) / 3600

@@ -6,7 +6,7 @@ import pandas as pd
 from .. import geo
 from ..errors import InputError
 from ..files.hints import its_columns
-from ..files.numerals import read_amounts
+from ..files.numerals import clock_hours, read_amounts
 from ..files.reading import account_for, read_table
 from ..files.table import Table, is_blank
 from ..files.vocabulary import Vocabulary
@@ -123,18 +123,12 @@ def _figures(table: Table, scenario: Scenario, journal: Journal) -> pd.DataFrame
     lanes = pd.DataFrame(np.nan, index=table.cells.index, columns=list(factors))
     for figure, units in factors.items():
         for name in filter(table.__contains__, units):
-            clock = _clock_hours(open_lanes.text(name)) * (1 if name == "hours" else np.nan)
+            clock = clock_hours(open_lanes.text(name)) * (1 if name == "hours" else np.nan)
             plain = open_lanes.keep(clock.isna())
             given = read_amounts(plain, name, journal) * units[name]
             lanes[figure] = lanes[figure].fillna(given).fillna(clock)
     lanes[forbidden] = np.inf
     return lanes
-
-
-def _clock_hours(text: "pd.Series[str]") -> "pd.Series[float]":
-    """The hours in cells such as 2:30 and 02:30:00. NaN for the others."""
-    parts = text.str.extract(r"^(\d+):([0-5]\d)(?::([0-5]\d))?$").astype(float)
-    return parts[0] + parts[1] / 60 + parts[2].fillna(0) / 3600
 
 
 def _flags(table: Table, name: str, true: tuple[str, ...], false: tuple[str, ...]) -> pd.Series:

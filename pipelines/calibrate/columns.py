@@ -6,7 +6,7 @@ from datetime import timedelta
 
 import pandas as pd
 
-from ...data.files.numerals import read_amounts
+from ...data.files.numerals import clock_hours, read_amounts
 from ...data.files.table import Table
 from ...data.files.vocabulary import COORDINATES, Vocabulary, plain
 from ...data.journal import Journal
@@ -71,7 +71,6 @@ FIGURES = {
     **dict.fromkeys(("distance_from_depot", "distance", "leg_distance"), "length"),
     **dict.fromkeys(("hours", "driving_hours", "door_hours", "leg_hours", *PARTS), "time"),
 }
-CLOCK = r"(\d+):([0-5]\d)(?::([0-5]\d(?:\.\d+)?))?"
 
 
 def read_figure(
@@ -83,7 +82,7 @@ def read_figure(
         return read_amounts(table, name, journal)
     unit, header = _unit(table.header(name), kind), table.header(name)
     if kind == "time":
-        if (clocked := _clock_hours(table, name)).notna().any():
+        if (clocked := _durations(table, name)).notna().any():
             if unit not in (None, 1.0):
                 problem = "hours and minutes stand under a header with another unit. Give numbers."
                 raise table.fault(clocked.notna().idxmax(), name, problem)
@@ -125,14 +124,12 @@ def _unit(header: str, kind: str) -> float | None:
     return None
 
 
-def _clock_hours(table: Table, name: str) -> "pd.Series[float]":
+def _durations(table: Table, name: str) -> "pd.Series[float]":
     """The cells that hold a length of time, such as 7:45; NaN for the others."""
     cells = table.cells[table.columns[name]]
     if pd.api.types.is_numeric_dtype(cells):
         return pd.Series(float("nan"), cells.index)
-    parts = table.text(name).str.extract(f"^{CLOCK}$").astype(float)
-    hours = parts[0] + parts[1] / 60 + parts[2].fillna(0) / 3600
     spans = cells.astype(object).map(
         lambda cell: cell.total_seconds() / 3600 if isinstance(cell, timedelta) else None
     )
-    return hours.fillna(spans.astype(float))
+    return clock_hours(table.text(name)).fillna(spans.astype(float))
