@@ -39,8 +39,8 @@ class Optimum(NamedTuple):
     densities: Densities
     spared: Densities
     """The terminals per unit area that each kind it does without would have had."""
-    unhindered: float | None = None
-    """The consolidation terminals that would be best if more of them took no more lanes."""
+    thinned: float = 0.0
+    """The consolidation terminals that it does without, for the lanes that they would add."""
 
 
 def optimise(
@@ -58,7 +58,7 @@ def optimise(
         return _refined(system, counts, surroundings)
     rows = drawn[0]
     among = Surroundings(surroundings.blur, sample.sampled_cells(cells, rows), rows)
-    solved, densities, spared, unhindered = _refined(system.take(*drawn), counts, among)
+    solved, densities, spared, thinned = _refined(system.take(*drawn), counts, among)
     held = {kind: solved.count(kind, density) for kind, density in densities.items()}
     near = sample.neighbours(cells, rows)
     whole, densities = _look_around(*sample.extended(system, near, solved, densities), surroundings)
@@ -72,7 +72,7 @@ def optimise(
     if solved.flown.any():
         whole = replace(whole, flown=_spare_room(whole, densities["airport"]))
     spared = {kind: density[near] for kind, density in spared.items()}
-    return Optimum(whole, densities, spared, unhindered)
+    return Optimum(whole, densities, spared, thinned)
 
 
 def _refined(system: System, counts: Mapping[str, float], surroundings: Surroundings) -> Optimum:
@@ -89,20 +89,30 @@ def _refined(system: System, counts: Mapping[str, float], surroundings: Surround
         counts = counts if count is None else {**counts, kind: count}
     system = _with_paths(system, densities, cells)
     densities = minimise.settle(system, densities, list(densities), counts)
-    if not system.scenario.paths.shortcuts:
-        return Optimum(*_with_deferred_flown(system, densities, counts), {})
-    unhindered = system.count("consolidation", densities["consolidation"])
-    system, densities, spared = _without_idle_tiers(system, densities, fixed, cells)
-    while "consolidation" not in fixed:  # with fewer terminals, direct lanes may do it all
-        system, densities, count = _with_fewer_lanes(system, densities, surroundings)
-        if count is None:
-            break
-        counts = {**counts, "consolidation": count}
-        system, densities, more = _without_idle_tiers(system, densities, fixed, cells)
-        spared |= more
-        if not more:
-            break
-    return Optimum(*_with_deferred_flown(system, densities, counts), spared, unhindered)
+    best = Optimum(system, densities, {})
+    if system.scenario.paths.shortcuts:
+        best = _with_shortcuts(system, densities, fixed, surroundings)
+    if best.thinned:
+        counts = {**counts, "consolidation": _terminals(best.system, best.densities)}
+    system, densities = _with_deferred_flown(best.system, best.densities, counts)
+    return best._replace(system=system, densities=densities)
+
+
+def _with_shortcuts(
+    system: System, densities: Densities, fixed: Mapping[str, float], surroundings: Surroundings
+) -> Optimum:
+    """Fewer terminals may let direct lanes replace a tier, which in turn favours fewer still."""
+    system, densities, spared = _without_idle_tiers(system, densities, fixed, surroundings.cells)
+    thinned, changed = 0.0, "consolidation" not in fixed
+    while changed and (fewer := _with_fewer_lanes(system, densities, surroundings)):
+        thinned += _terminals(system, densities) - _terminals(*fewer)
+        system, densities, more = _without_idle_tiers(*fewer, fixed, surroundings.cells)
+        spared, changed = spared | more, bool(more)
+    return Optimum(system, densities, spared, thinned)
+
+
+def _terminals(system: System, densities: Densities) -> float:
+    return system.count("consolidation", densities["consolidation"])
 
 
 def _without_idle_tiers(
@@ -123,20 +133,23 @@ def _without_idle_tiers(
     return system, densities, spared
 
 
-def _with_fewer_lanes(system: System, densities: Densities, surroundings: Surroundings) -> Trial:
-    """Every terminal has shortcuts of its own, which a search under given paths does not see."""
-    best: Trial = system, densities, None
-    lowest, count = (
-        _with_lateness(system, densities),
-        system.count("consolidation", densities["consolidation"]),
-    )
+def _with_fewer_lanes(
+    system: System, densities: Densities, surroundings: Surroundings
+) -> tuple[System, Densities] | None:
+    """Every terminal has shortcuts of its own, which a search under given paths does not see.
+
+    None if fewer terminals cost more.
+    """
+    best, lowest, count = None, _with_lateness(system, densities), _terminals(system, densities)
     least = max([1.0, *(system.count(kind, densities[kind]) for kind in system.parents)])
     while (count := min(round(FEWER * count), round(count) - 1)) >= least * (1 - 1e-9):
-        fewer, moved, _ = _blurred_again(*best[:2], "consolidation", count, surroundings)
-        fewer = _with_paths(fewer, moved, surroundings.cells)
-        if (cost := _with_lateness(fewer, moved)) >= lowest:
+        system, densities, _ = _blurred_again(
+            system, densities, "consolidation", count, surroundings
+        )
+        system = _with_paths(system, densities, surroundings.cells)
+        if (cost := _with_lateness(system, densities)) >= lowest:
             break
-        best, lowest = (fewer, moved, count), cost
+        best, lowest = (system, densities), cost
     return best
 
 

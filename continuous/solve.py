@@ -148,8 +148,7 @@ def summarise(solved: Solved) -> tuple[dict[str, float], dict[str, float]]:
 
 def _crowding(solved: Solved, terminals: float) -> float:
     """The best count goes as a terminal's cost to the power −2/3."""
-    unhindered = sum(one.unhindered or 0.0 for one in solved)
-    return float(max(unhindered / terminals, 1.0) ** 1.5)
+    return float((1 + sum(one.thinned for one in solved) / terminals) ** 1.5)
 
 
 def _on_roads(inputs: Inputs, cells: Cells) -> Scenario:

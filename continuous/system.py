@@ -49,8 +49,8 @@ class Diverted(NamedTuple):
     flown: Array  # the express that does, by pair of cells
 
     def take(self, rows: Index) -> "Diverted":
-        by_air, by_ground, trunk, haul, cost, bits = (np.take(part, rows, -1) for part in self[:6])
-        return Diverted(by_air, by_ground, trunk, haul, cost, bits, self.days_late, self.flown)
+        names = ("by_air", "by_ground", "trunk", "haul", "cost", "bits")
+        return self._replace(**{name: getattr(self, name).take(rows, -1) for name in names})
 
 
 class Waves(NamedTuple):
@@ -63,8 +63,8 @@ class Waves(NamedTuple):
     price: float  # a day, of the lateness or the further airports that short slack causes
 
     def take(self, rows: Index) -> "Waves":
-        share, slack, by_road = (np.take(part, rows, -1) for part in self[:3])
-        return Waves(share, slack, by_road, self.pace, self.price)
+        names = ("share", "slack", "by_road")
+        return self._replace(**{name: getattr(self, name).take(rows, -1) for name in names})
 
 
 @dataclass(frozen=True)

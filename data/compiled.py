@@ -27,5 +27,7 @@ def compiled(*, inner: bool = False, **options: str | bool) -> Callable[[Functio
 
 def awaits_compiling(function: Any) -> bool:
     """Whether a compiled function has a folder to be kept in, and has never been kept there."""
+    if not hasattr(function, "stats"):  # NUMBA_DISABLE_JIT leaves it as it was written
+        return False
     folder, source = function.stats.cache_path, Path(function.py_func.__code__.co_filename)
     return bool(folder) and not any(Path(folder).glob(f"{source.stem}.{function.__name__}-*.nbi"))

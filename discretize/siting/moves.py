@@ -59,8 +59,7 @@ def best_sites(
         tier = consolidation_tier(instance, network, count, offered, parents, standing.largest)
         if instance.is_large and not refined:  # the parents need only rough loads to stand by
             tier = replace(tier, choice=replace(tier.choice, actual=None))
-        lanes = (standing.crowding - 1) * max(float(np.median(tier.choice.fixed)), 0)
-        tier = replace(tier, choice=replace(tier.choice, fixed=tier.choice.fixed + lanes))
+        tier = replace(tier, choice=_crowded(tier.choice, standing.crowding))
         start = tier.find(placed.sites)
         choice = pulled(instance, standing, tier, start, airports_stand)
         choice = replace(choice, fewest=max(choice.fewest, fewest_sites(choice)))
@@ -80,6 +79,12 @@ def best_sites(
             }
             arrangements.append(reattach(instance, replace(standing, consolidation=consolidation)))
     return arrangements
+
+
+def _crowded(choice: Choice, crowding: float) -> Choice:
+    """With the same charge for lanes on every site. A rebate makes none pay to stand idle."""
+    lanes = (crowding - 1) * max(float(np.median(choice.fixed)), 0)
+    return replace(choice, fixed=np.maximum(choice.fixed + lanes, np.minimum(choice.fixed, 0)))
 
 
 def _annealed(

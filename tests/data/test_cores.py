@@ -60,3 +60,4 @@ def test_a_function_awaits_compiling_until_it_has_run_once(tmp_path):
     assert awaits_compiling(twice)
     assert twice(2) == 4
     assert not awaits_compiling(runpy.run_path(str(source))["twice"])
+    assert not awaits_compiling(twice.py_func)  # as under NUMBA_DISABLE_JIT
